@@ -1,0 +1,34 @@
+/* Errors: a status goes up the call chain while its message waits here. */
+#ifndef EM_ERROR_H
+#define EM_ERROR_H
+
+#include "echomot.h"
+
+/** Returns from the calling function if `call` fails. */
+#define TRY(call)                                                                                            \
+    do {                                                                                                     \
+        const int try_status_ = (call);                                                                      \
+        if (try_status_ != ECHOMOT_OK)                                                                       \
+            return try_status_;                                                                              \
+    } while (0)
+
+/** Records a message and gives `status`: `return em_fail(ECHOMOT_ERR_INPUT, "...", ...)`. */
+#define em_fail(status, ...) (em_error_set(__VA_ARGS__), (status))
+
+/** Records a message: lower case, no full stop. Threads may call it, and it may quote em_error_message(). */
+void em_error_set(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/** The message of the latest failure. */
+const char *em_error_message(void);
+
+/** Collective. The status of the lowest rank that failed, whose message every rank then holds. */
+int em_error_share(MPI_Comm comm, int status);
+
+/** Collective. Ranks agree on how a local step went, before their next collective call. */
+static inline int em_agree(MPI_Comm comm, int status)
+{
+    const int shared = em_error_share(comm, status);
+    return shared != ECHOMOT_OK ? shared : status;
+}
+
+#endif

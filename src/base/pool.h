@@ -1,0 +1,40 @@
+/* Checked allocation. A pool owns blocks that are freed together, so error paths need no bookkeeping. */
+#ifndef EM_POOL_H
+#define EM_POOL_H
+
+#include "base/error.h"
+
+#include <stddef.h>
+
+/** Starts as {0}, and may be moved by assignment. One thread uses a pool at a time. */
+typedef struct {
+    struct em_pool_block *newest;
+    size_t bytes; /* held now */
+} em_pool;
+
+/** Points `pointer` at `count` zeroed elements, aligned to 64 bytes, and gives a status. A count of 0 is
+ * fine. */
+#define EM_ALLOC(pool, pointer, count)                                                                       \
+    (((pointer) = em_pool_alloc(pool, (size_t)(count), sizeof(__typeof__(*(pointer)))))                      \
+         ? ECHOMOT_OK                                                                                        \
+         : ECHOMOT_ERR_MEMORY)
+
+/** Makes room for `count` elements in a growing array, which starts as NULL, and gives a status. */
+#define EM_RESERVE(pool, pointer, count)                                                                     \
+    (((pointer) = em_pool_reserve(pool, pointer, (size_t)(count), sizeof(__typeof__(*(pointer)))))           \
+         ? ECHOMOT_OK                                                                                        \
+         : ECHOMOT_ERR_MEMORY)
+
+/** NULL, with a message recorded, if memory runs out. */
+void *em_pool_alloc(em_pool *pool, size_t count, size_t size);
+
+/** `data` if it holds `count` elements, else a larger copy whose new part is zero; NULL on failure. */
+void *em_pool_reserve(em_pool *pool, void *data, size_t count, size_t size);
+
+/** Frees one of the pool's blocks early. Accepts NULL. */
+void em_pool_release(em_pool *pool, void *data);
+
+/** Frees every block and leaves the pool empty. The pool may itself lie in one of its blocks. */
+void em_pool_free(em_pool *pool);
+
+#endif

@@ -1,0 +1,32 @@
+# Tests run several ranks on few cores, and as root in containers.
+set(ECHOMOT_TEST_ENVIRONMENT OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMP_WAIT_POLICY=passive
+    ASAN_OPTIONS=detect_leaks=0)
+execute_process(COMMAND id -u OUTPUT_VARIABLE user_id OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(user_id STREQUAL "0")
+  list(APPEND ECHOMOT_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+endif()
+
+# echomot_unit_test(<name> [SOURCES more.c...] [RANKS 1 3...] [ARGS ...]) builds test_<name>.c against the
+# library's internals. With RANKS it runs under mpiexec, once for each count. Exit status 77 means skipped.
+function(echomot_unit_test name)
+  cmake_parse_arguments(TEST "" "" "SOURCES;RANKS;ARGS" ${ARGN})
+  add_executable(test_${name} test_${name}.c ${TEST_SOURCES})
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(test_${name} PRIVATE echomot_core)
+  if(NOT TEST_RANKS)
+    add_test(NAME ${name} COMMAND test_${name} ${TEST_ARGS})
+    set(added ${name})
+  endif()
+  foreach(ranks ${TEST_RANKS})
+    add_test(NAME ${name}_on_${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+             $<TARGET_FILE:test_${name}> ${TEST_ARGS})
+    list(APPEND added ${name}_on_${ranks})
+  endforeach()
+  set_tests_properties(${added} PROPERTIES ENVIRONMENT "${ECHOMOT_TEST_ENVIRONMENT}" LABELS unit
+                       SKIP_RETURN_CODE 77 TIMEOUT 600)
+endfunction()
+
+foreach(folder base case mesh incident tree near far store march fields api)
+  add_subdirectory(${folder})
+endforeach()
