@@ -8,6 +8,9 @@
 
 #include <stdbool.h>
 
+/* Limits, which keep the indices of sides and RWG functions within em_global. */
+enum { EM_MESH_MAX_TRIANGLES = 200000000, EM_MESH_MAX_VERTICES = 600000000 };
+
 /**
  * Side 3 t + k is the side of triangle t opposite its corner k, o. Its half function is
  * length / (2 area) (x - o). An RWG function is the half function of `plus` less that of `minus`, so its
@@ -41,5 +44,25 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
 int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);
 
 void em_mesh_destroy(em_mesh **mesh);
+
+/** Lengths are in metres and angles in degrees. */
+typedef struct {
+    em_global edges, boundary_edges, junction_edges; /* those with one triangle, and with three or more */
+    em_global components;                            /* parts that share no edge */
+    em_global solid_triangles;                       /* those with `bounds_solid` */
+    em_global genus;                                 /* summed; -1 with junctions or a one-sided surface */
+    bool closed;                                     /* every edge has exactly two triangles */
+    double area, volume;
+    double min_edge, mean_edge, max_edge;
+    double min_angle, min_quality, mean_quality; /* quality: 4 sqrt(3) area / sum of the squared sides */
+} em_mesh_facts;
+
+int em_mesh_measure(const em_mesh *mesh, em_mesh_facts *facts);
+
+/**
+ * The shortest wavelength that the mesh resolves: 5 mean edges or 3 longest edges, whichever is longer. The
+ * highest frequency is the speed of light over this.
+ */
+double em_mesh_min_wavelength(const em_mesh *mesh);
 
 #endif

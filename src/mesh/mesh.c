@@ -1,0 +1,132 @@
+#include "mesh/mesh.h"
+
+#include "mesh/edges.h"
+#include "mesh/reader.h"
+#include "mesh/repair.h"
+
+#include <string.h>
+
+/* Allocates a mesh with the counts and the box of `shape`. */
+static int allocate(const em_mesh *shape, em_mesh **mesh)
+{
+    em_pool pool = {0};
+    TRY(EM_ALLOC(&pool, *mesh, 1));
+    em_mesh *m = *mesh;
+    *m = *shape;
+    m->pool = pool;
+    TRY(EM_ALLOC(&m->pool, m->vertices, m->vertex_count));
+    TRY(EM_ALLOC(&m->pool, m->triangles, m->triangle_count));
+    TRY(EM_ALLOC(&m->pool, m->bounds_solid, m->triangle_count));
+    return EM_ALLOC(&m->pool, m->rwg, m->rwg_count);
+}
+
+/* Functions are numbered by their `plus` side, so they follow the order of the triangles. */
+static void chain_rwg(const em_edges *edges, em_mesh *mesh)
+{
+    em_global count = 0;
+    for (em_global side = 0; side < 3 * mesh->triangle_count; side++) {
+        const em_global e = edges->edge_of[side];
+        if (edges->sides[edges->start[e]] != side)
+            continue;
+        for (em_global i = edges->start[e] + 1; i < edges->start[e + 1]; i++)
+            mesh->rwg[count++] = (em_rwg){edges->sides[i - 1], edges->sides[i]};
+    }
+}
+
+static int assemble(em_soup *soup, em_mesh **mesh)
+{
+    bool *bounds_solid;
+    em_edges edges;
+    TRY(EM_ALLOC(&soup->pool, bounds_solid, soup->triangle_count));
+    TRY(em_soup_orient(soup, bounds_solid));
+    TRY(em_edges_find(soup, &soup->pool, &edges));
+    em_mesh shape = {.vertex_count = soup->vertex_count,
+                     .triangle_count = soup->triangle_count,
+                     .rwg_count = 3 * soup->triangle_count - edges.count};
+    em_soup_box(soup, &shape.low, &shape.high);
+    TRY(allocate(&shape, mesh));
+    memcpy((*mesh)->vertices, soup->vertices, (size_t)soup->vertex_count * sizeof *soup->vertices);
+    memcpy((*mesh)->triangles, soup->triangles, (size_t)soup->triangle_count * sizeof *soup->triangles);
+    memcpy((*mesh)->bounds_solid, bounds_solid, (size_t)soup->triangle_count * sizeof *bounds_solid);
+    chain_rwg(&edges, *mesh);
+    return ECHOMOT_OK;
+}
+
+int em_mesh_from_soup(em_soup *soup, em_mesh **mesh)
+{
+    *mesh = NULL;
+    if (soup->triangle_count == 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "the mesh has no triangles");
+    const int status = assemble(soup, mesh);
+    if (status != ECHOMOT_OK)
+        em_mesh_destroy(mesh);
+    return status;
+}
+
+static int copy_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
+                       const em_global (*triangles)[3], em_soup *soup)
+{
+    for (em_global v = 0; v < vertex_count; v++)
+        TRY(em_soup_add_vertex(soup, vertices[v]));
+    for (em_global t = 0; t < triangle_count; t++)
+        TRY(em_soup_add_triangle(soup, triangles[t][0], triangles[t][1], triangles[t][2]));
+    return ECHOMOT_OK;
+}
+
+int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
+                        const em_global (*triangles)[3], em_mesh **mesh)
+{
+    *mesh = NULL;
+    em_soup soup = {0};
+    int status = copy_arrays(vertex_count, vertices, triangle_count, triangles, &soup);
+    if (status == ECHOMOT_OK)
+        status = em_mesh_from_soup(&soup, mesh);
+    em_pool_free(&soup.pool);
+    return status;
+}
+
+static int load_alone(const char *path, double unit, double max_edge, em_mesh **mesh)
+{
+    if (max_edge != 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "max_edge is not supported");
+    em_soup soup = {0};
+    int status = em_soup_read(path, &soup);
+    for (em_global v = 0; v < soup.vertex_count && status == ECHOMOT_OK; v++)
+        soup.vertices[v] = vec3_scale(unit, soup.vertices[v]);
+    if (status == ECHOMOT_OK)
+        status = em_mesh_from_soup(&soup, mesh);
+    em_pool_free(&soup.pool);
+    return status == ECHOMOT_OK ? status : em_fail(status, "%s: %s", path, em_error_message());
+}
+
+/* Collective. Ranks other than 0, which come with no mesh, get a copy of its mesh. */
+static int share(MPI_Comm comm, em_mesh **mesh)
+{
+    em_mesh shape = *mesh ? **mesh : (em_mesh){0};
+    MPI_Bcast(&shape, sizeof shape, MPI_BYTE, 0, comm);
+    TRY(em_agree(comm, *mesh ? ECHOMOT_OK : allocate(&shape, mesh)));
+    MPI_Bcast((*mesh)->vertices, 3 * shape.vertex_count, MPI_DOUBLE, 0, comm);
+    MPI_Bcast((*mesh)->triangles, 3 * shape.triangle_count, MPI_INT32_T, 0, comm);
+    MPI_Bcast((*mesh)->bounds_solid, shape.triangle_count, MPI_C_BOOL, 0, comm);
+    MPI_Bcast((*mesh)->rwg, 2 * shape.rwg_count, MPI_INT32_T, 0, comm);
+    return ECHOMOT_OK;
+}
+
+int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    *mesh = NULL;
+    TRY(em_agree(comm, rank == 0 ? load_alone(path, unit, max_edge, mesh) : ECHOMOT_OK));
+    const int status = share(comm, mesh);
+    if (status != ECHOMOT_OK)
+        em_mesh_destroy(mesh);
+    return status;
+}
+
+void em_mesh_destroy(em_mesh **mesh)
+{
+    if (*mesh)
+        em_pool_free(&(*mesh)->pool);
+    *mesh = NULL;
+}
