@@ -3,8 +3,11 @@
 #define EM_CASE_H
 
 #include "base/pool.h"
+#include "base/vec3.h"
 
-enum { EM_MAX_LEVELS = 20 };
+#include <stdbool.h>
+
+enum { EM_MAX_LEVELS = 20, EM_MAX_WAVES = 100000, EM_EVERY_UNSET = -1 };
 
 typedef enum { EM_METHOD_AUTO, EM_METHOD_DIRECT, EM_METHOD_FMM } em_method;
 
@@ -29,6 +32,7 @@ typedef struct {
     double zeta;      /* in units of c / L; default 1 */
     em_equation equation;
     em_derivative derivative;
+    int spline_order;          /* of the B-splines in time, 1 to 3; default 2 */
     int quadrature;            /* test points on a triangle: 1, 3, 6, 7 or 12; default 3 */
     int close_quadrature;      /* for close pairs: 1, 3, 6, 7, 12, 28 or 112 */
     int leaf_edges;            /* a cell with fewer RWG functions is not split */
@@ -41,11 +45,108 @@ typedef struct {
 } em_solver_options;
 
 typedef struct {
+    int count;
+    double *values;
+} em_number_list;
+
+/** The [mesh] section, as em_mesh_load takes it. */
+typedef struct {
+    const char *file; /* an absolute path, or NULL if the case names none */
+    double unit;      /* metres; default 1 */
+    double max_edge;  /* metres; 0: leave the mesh as it is */
+} em_mesh_options;
+
+typedef enum { EM_SOURCE_PLANE_WAVE, EM_SOURCE_DIPOLE } em_source;
+
+typedef enum {
+    EM_WAVEFORM_GAUSSIAN,
+    EM_WAVEFORM_SIN2,
+    EM_WAVEFORM_MODULATED_GAUSSIAN,
+    EM_WAVEFORM_TABLE
+} em_waveform_kind;
+
+/** A vector, or for each direction one or two waves, along theta-hat and phi-hat in the order given. */
+typedef struct {
+    int count; /* of `is_phi`; 0: the vector */
+    bool is_phi[2];
+    vec3 vector;
+} em_polarization;
+
+/** The [incident] section. Vectors are as the user gave them, not of unit length. */
+typedef struct {
+    em_source source;
+    vec3 direction;
+    em_number_list theta, phi; /* degrees; both empty if `direction` holds */
+    em_polarization polarization;
+    vec3 origin;   /* NaN: each wave starts at the first point of the body that it reaches */
+    vec3 position; /* of a dipole */
+    double amplitude;
+    em_waveform_kind waveform;
+    double max_frequency; /* 0 unless given; then `sigma` follows from it */
+    double sigma, delay, frequency, length;
+    const char *table;      /* the file that `samples` came from, or NULL */
+    em_number_list samples; /* time, value, time, value, ... */
+} em_incident_options;
+
+/** The [output] section. */
+typedef struct {
+    const char *file;          /* an absolute path; default <case's name>.h5 in the current folder */
+    int every;                 /* keep J at every n-th step; 0: never; EM_EVERY_UNSET: the run chooses */
+    int checkpoint_every;      /* steps; default 0: never */
+    double checkpoint_minutes; /* default 30; 0: never */
+    bool overwrite;            /* may replace an unfinished result; default false */
+} em_output_options;
+
+/**
+ * The public echomot_case. As read and set, it is a draft, whose fields mean nothing yet. em_case_resolve
+ * and em_case_parse give a resolved case: checked as a whole, with its defaults filled in.
+ */
+typedef struct echomot_case {
     em_pool pool;
+    const char *name;              /* the case file, for messages */
+    struct em_case_entry *entries; /* what the user gave, by key */
+    em_mesh_options mesh;
     double epsilon, mu;
-    double step; /* seconds; 0: from the pulse and the mesh */
-    int steps;   /* 0: until the current has died away */
+    em_incident_options incident;
+    double step;       /* seconds; 0: from the pulse and the mesh */
+    int steps;         /* 0: until the current has died away */
+    double wall_limit; /* seconds; 0: none */
     em_solver_options solver;
+    em_output_options output;
 } em_case;
+
+/** An empty draft. */
+int em_case_create(em_case **draft);
+void em_case_destroy(em_case **spec);
+
+/** Collective. Rank 0 reads a case file, and every rank gets the draft. */
+int em_case_read(MPI_Comm comm, const char *path, em_case **draft);
+
+/**
+ * Sets "section.key" in a draft; an empty value unsets it. Paths are relative to the current folder. The key
+ * displaces those keys of the case file that contradict it.
+ */
+int em_case_set(em_case *draft, const char *key, const char *value);
+
+/** Collective. A resolved case that shares nothing with the draft. Rank 0 reads the waveform's table. */
+int em_case_resolve(MPI_Comm comm, const em_case *draft, em_case **spec);
+
+/** Not collective. The resolved case of a case file's text. That of em_case_text needs no other file. */
+int em_case_parse(const char *text, em_case **spec);
+
+/**
+ * A resolved case as a case file, from its fields as they now are, which em_case_parse reads back exactly.
+ * It holds the samples of a tabulated waveform.
+ */
+int em_case_text(const em_case *spec, em_pool *pool, char **text);
+
+/** The same for people to read, indented and with long lists cut short. Accepts a NULL stream. */
+void em_case_print(const em_case *spec, FILE *stream);
+
+/**
+ * ECHOMOT_ERR_INPUT, with a message such as "solver.theta was 1 and is now 0.5", at the first difference
+ * between two resolved cases that changes J. The [mesh] keys are left out: compare the meshes themselves.
+ */
+int em_case_compare(const em_case *before, const em_case *now);
 
 #endif

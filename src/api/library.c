@@ -1,0 +1,44 @@
+/* The public functions that belong to no object. */
+#include "base/log.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *echomot_error_message(void)
+{
+    return em_error_message();
+}
+
+const char *echomot_version(void)
+{
+    return ECHOMOT_VERSION;
+}
+
+void echomot_set_log(FILE *stream)
+{
+    em_log_to(stream);
+}
+
+int echomot_parse_number(const char *text, double *value)
+{
+    if (!text || !value)
+        return em_fail(ECHOMOT_ERR_INPUT, "echomot_parse_number: an argument is NULL");
+    return em_parse_number(text, value);
+}
+
+int echomot_parse_list(const char *text, double **values, int *count)
+{
+    if (!text || !values || !count)
+        return em_fail(ECHOMOT_ERR_INPUT, "echomot_parse_list: an argument is NULL");
+    em_pool pool = {0};
+    double *list = NULL;
+    int status = em_parse_list(&pool, text, &list, count);
+    *values = status == ECHOMOT_OK ? malloc(*count * sizeof *list) : NULL;
+    if (*values)
+        memcpy(*values, list, *count * sizeof *list);
+    else if (status == ECHOMOT_OK)
+        status = em_fail(ECHOMOT_ERR_MEMORY, "out of memory");
+    em_pool_free(&pool);
+    return status;
+}
