@@ -43,6 +43,43 @@ ECHOMOT_API int echomot_parse_list(const char *text, double **values, int *count
 
 /* ---- Meshes ---- */
 
+/** A repaired and oriented triangle mesh, in metres. A rank that has one holds all of it. */
+typedef struct echomot_mesh echomot_mesh;
+
+/**
+ * Collective. Reads a Gmsh, STL, OBJ, OFF, PLY, Nastran or UNV file whose lengths are in `unit` metres,
+ * repairs it, and splits edges longer than `max_edge` metres unless that is 0. Only rank 0 opens the file.
+ */
+ECHOMOT_API int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge,
+                                  echomot_mesh **mesh);
+
+/** Copies and repairs a mesh: `xyz` is [vertex_count][3], and `corners` [triangle_count][3], counted from 0.
+ */
+ECHOMOT_API int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t triangle_count,
+                                         const int64_t *corners, echomot_mesh **mesh);
+
+/** The geodesic sphere of 20 divisions^2 triangles about the origin. */
+ECHOMOT_API int echomot_mesh_sphere(double radius, int divisions, echomot_mesh **mesh);
+
+/** Collective. Rank 0 writes the mesh, in the format that the path's extension names. */
+ECHOMOT_API int echomot_mesh_write(MPI_Comm comm, const echomot_mesh *mesh, const char *path);
+
+ECHOMOT_API int64_t echomot_mesh_vertex_count(const echomot_mesh *mesh);
+ECHOMOT_API int64_t echomot_mesh_triangle_count(const echomot_mesh *mesh);
+
+/** These fill the caller's arrays, of [vertex_count][3] and [triangle_count][3]. */
+ECHOMOT_API int echomot_mesh_vertices(const echomot_mesh *mesh, double *xyz);
+ECHOMOT_API int echomot_mesh_triangles(const echomot_mesh *mesh, int64_t *corners);
+
+/**
+ * One figure, by its name in `echomot mesh info --json`: "area", "closed", "max_edge" and so on. Yes and no
+ * are 1 and 0, and a figure that this mesh does not have is NaN. The first call measures the mesh.
+ */
+ECHOMOT_API int echomot_mesh_fact(echomot_mesh *mesh, const char *name, double *value);
+
+/** Frees the mesh and clears the handle, which may be empty. */
+ECHOMOT_API void echomot_mesh_destroy(echomot_mesh **mesh);
+
 /* ---- Cases ---- */
 
 /** The keys of a case file. Each value is checked when it is given, and the whole when a run is created. */

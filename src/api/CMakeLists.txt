@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE library.c)
+target_sources(echomot_core PRIVATE library.c mesh.c)

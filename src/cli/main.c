@@ -6,8 +6,12 @@
 #include <string.h>
 
 /* The command table. */
+extern const cli_command cli_mesh_info, cli_mesh_sphere, cli_mesh_convert;
 
 static const cli_command *const commands[] = {
+    &cli_mesh_info,
+    &cli_mesh_sphere,
+    &cli_mesh_convert,
     NULL,
 };
 

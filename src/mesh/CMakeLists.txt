@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE edges.c facts.c mesh.c off.c orient.c ply.c read.c scan.c soup.c sphere.c)
+target_sources(echomot_core PRIVATE edges.c facts.c mesh.c off.c orient.c ply.c read.c cursor.c soup.c sphere.c write.c)

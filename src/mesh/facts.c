@@ -29,13 +29,15 @@ static void measure_lengths(const em_mesh *mesh, em_mesh_facts *facts)
         sum -= em_side_length(&soup, mesh->rwg[n].minus);
     facts->edges = 3 * mesh->triangle_count - mesh->rwg_count;
     facts->mean_edge = sum / facts->edges;
+    facts->min_wavelength =
+        fmax(MEAN_EDGES_PER_WAVELENGTH * facts->mean_edge, LONGEST_EDGES_PER_WAVELENGTH * facts->max_edge);
 }
 
 double em_mesh_min_wavelength(const em_mesh *mesh)
 {
     em_mesh_facts facts;
     measure_lengths(mesh, &facts);
-    return fmax(MEAN_EDGES_PER_WAVELENGTH * facts.mean_edge, LONGEST_EDGES_PER_WAVELENGTH * facts.max_edge);
+    return facts.min_wavelength;
 }
 
 static void measure_triangles(const em_mesh *mesh, em_mesh_facts *facts)

@@ -43,6 +43,9 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
  */
 int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);
 
+/** Writes the format that the extension names. A failure leaves any earlier file of that name as it was. */
+int em_mesh_write(const em_mesh *mesh, const char *path);
+
 void em_mesh_destroy(em_mesh **mesh);
 
 /** Lengths are in metres and angles in degrees. */
@@ -53,7 +56,7 @@ typedef struct {
     em_global genus;                                 /* summed; -1 with junctions or a one-sided surface */
     bool closed;                                     /* every edge has exactly two triangles */
     double area, volume;
-    double min_edge, mean_edge, max_edge;
+    double min_edge, mean_edge, max_edge, min_wavelength;
     double min_angle, min_quality, mean_quality; /* quality: 4 sqrt(3) area / sum of the squared sides */
 } em_mesh_facts;
 

@@ -24,17 +24,17 @@ typedef struct {
     bool binary;
 } header;
 
-static em_scalar read_type(em_scan *scan)
+static em_scalar read_type(em_cursor *cursor)
 {
     static const char *const NAMES[][2] = {{"char", "int8"},     {"uchar", "uint8"},  {"short", "int16"},
                                            {"ushort", "uint16"}, {"int", "int32"},    {"uint", "uint32"},
                                            {"long", "int64"},    {"ulong", "uint64"}, {"float", "float32"},
                                            {"double", "float64"}};
-    const em_word word = em_scan_word(scan);
+    const em_word word = em_take_word(cursor);
     for (em_scalar type = EM_I8; type <= EM_F64; type++)
         if (em_word_is(word, NAMES[type][0]) || em_word_is(word, NAMES[type][1]))
             return type;
-    em_scan_unexpected(scan, "a PLY type such as float or int", word);
+    em_cursor_unexpected(cursor, "a PLY type such as float or int", word);
     return EM_I8;
 }
 
@@ -51,15 +51,15 @@ static role role_of(em_word owner, em_word name, bool is_list)
 
 static int add_property(em_reader *reader, header *h)
 {
-    em_scan *scan = &reader->scan;
+    em_cursor *cursor = &reader->cursor;
     if (h->element_count == 0)
-        return em_scan_fail(scan, "a property comes before any element");
+        return em_cursor_fail(cursor, "a property comes before any element");
     element *owner = &h->elements[h->element_count - 1];
-    property p = {.is_list = em_scan_accept(scan, "list")};
+    property p = {.is_list = em_cursor_accept(cursor, "list")};
     if (p.is_list)
-        p.count_type = read_type(scan);
-    p.type = read_type(scan);
-    p.role = role_of(owner->name, em_scan_word(scan), p.is_list);
+        p.count_type = read_type(cursor);
+    p.type = read_type(cursor);
+    p.role = role_of(owner->name, em_take_word(cursor), p.is_list);
     TRY(EM_RESERVE(&reader->pool, h->properties, h->property_count + 1));
     h->properties[h->property_count++] = p;
     owner->end = h->property_count;
@@ -69,8 +69,8 @@ static int add_property(em_reader *reader, header *h)
 
 static int add_element(em_reader *reader, header *h)
 {
-    element e = {.name = em_scan_word(&reader->scan), .first = h->property_count, .end = h->property_count};
-    e.count = em_scan_count(&reader->scan, EM_I64, 1, "an element's count");
+    element e = {.name = em_take_word(&reader->cursor), .first = h->property_count, .end = h->property_count};
+    e.count = em_take_count(&reader->cursor, EM_I64, 1, "an element's count");
     if (em_word_is(e.name, "vertex"))
         h->vertex_count = e.count;
     TRY(EM_RESERVE(&reader->pool, h->elements, h->element_count + 1));
@@ -78,44 +78,44 @@ static int add_element(em_reader *reader, header *h)
     return ECHOMOT_OK;
 }
 
-static void read_format(em_scan *scan, header *h)
+static void read_format(em_cursor *cursor, header *h)
 {
-    const em_word format = em_scan_word(scan);
-    scan->big_endian = em_word_is(format, "binary_big_endian");
-    h->binary = scan->big_endian || em_word_is(format, "binary_little_endian");
+    const em_word format = em_take_word(cursor);
+    cursor->big_endian = em_word_is(format, "binary_big_endian");
+    h->binary = cursor->big_endian || em_word_is(format, "binary_little_endian");
     if (!h->binary && !em_word_is(format, "ascii"))
-        em_scan_unexpected(scan, "ascii, binary_little_endian or binary_big_endian", format);
-    const double version = em_scan_real(scan, EM_F64, "a version");
+        em_cursor_unexpected(cursor, "ascii, binary_little_endian or binary_big_endian", format);
+    const double version = em_take_real(cursor, EM_F64, "a version");
     if (version != 1)
-        em_scan_fail(scan, "PLY version %g is not supported, only 1.0", version);
+        em_cursor_fail(cursor, "PLY version %g is not supported, only 1.0", version);
 }
 
 static int read_header(em_reader *reader, header *h)
 {
-    em_scan *scan = &reader->scan;
-    while (!em_scan_accept(scan, "end_header")) {
-        const em_word keyword = em_scan_word(scan);
+    em_cursor *cursor = &reader->cursor;
+    while (!em_cursor_accept(cursor, "end_header")) {
+        const em_word keyword = em_take_word(cursor);
         if (keyword.length == 0)
-            return em_scan_unexpected(scan, "end_header", keyword);
+            return em_cursor_unexpected(cursor, "end_header", keyword);
         if (em_word_is(keyword, "format"))
-            read_format(scan, h);
+            read_format(cursor, h);
         else if (em_word_is(keyword, "element"))
             TRY(add_element(reader, h));
         else if (em_word_is(keyword, "property"))
             TRY(add_property(reader, h));
-        em_scan_line(scan);
+        em_take_line(cursor);
     }
-    em_scan_line(scan);
-    scan->binary = h->binary;
-    return scan->status;
+    em_take_line(cursor);
+    cursor->binary = h->binary;
+    return cursor->status;
 }
 
 /* Each index makes a triangle with the two before it, wound alternately; -1 starts a new strip. */
 static int read_strips(em_reader *reader, em_scalar type, int64_t count, int64_t vertex_count)
 {
     int64_t last[2] = {0}, length = 0;
-    for (int64_t i = 0; i < count && !reader->scan.status; i++) {
-        const int64_t index = em_scan_integer(&reader->scan, type, -1, vertex_count - 1, "a vertex index");
+    for (int64_t i = 0; i < count && !reader->cursor.status; i++) {
+        const int64_t index = em_take_integer(&reader->cursor, type, -1, vertex_count - 1, "a vertex index");
         length = index < 0 ? 0 : length + 1;
         if (length >= 3) {
             TRY(em_reader_corner(reader, last[0]));
@@ -130,23 +130,23 @@ static int read_strips(em_reader *reader, em_scalar type, int64_t count, int64_t
 
 static int read_property(em_reader *reader, const header *h, const property *p, vec3 *point)
 {
-    em_scan *scan = &reader->scan;
-    const int64_t count = p->is_list ? em_scan_count(scan, p->count_type, 1, "a list's length") : 1;
+    em_cursor *cursor = &reader->cursor;
+    const int64_t count = p->is_list ? em_take_count(cursor, p->count_type, 1, "a list's length") : 1;
     switch (p->role) {
     case ROLE_NONE:
-        em_scan_skip_numbers(scan, p->type, count);
+        em_skip_numbers(cursor, p->type, count);
         break;
     case ROLE_STRIPS:
         return read_strips(reader, p->type, count, h->vertex_count);
     case ROLE_FACE:
         for (int64_t i = 0; i < count; i++)
             TRY(em_reader_corner(reader,
-                                 em_scan_integer(scan, p->type, 0, h->vertex_count - 1, "a vertex index")));
+                                 em_take_integer(cursor, p->type, 0, h->vertex_count - 1, "a vertex index")));
         return em_reader_face(reader);
     default:
-        point->at[p->role] = em_scan_real(scan, p->type, "a coordinate");
+        point->at[p->role] = em_take_real(cursor, p->type, "a coordinate");
     }
-    return scan->status;
+    return cursor->status;
 }
 
 static int read_element(em_reader *reader, const header *h, const element *e)
@@ -164,7 +164,7 @@ static int read_element(em_reader *reader, const header *h, const element *e)
         if (is_vertex)
             TRY(em_soup_add_vertex(reader->soup, point));
     }
-    return reader->scan.status;
+    return reader->cursor.status;
 }
 
 int em_read_ply(em_reader *reader)
@@ -173,7 +173,8 @@ int em_read_ply(em_reader *reader)
     TRY(read_header(reader, &h));
     for (size_t e = 0; e < h.element_count; e++)
         TRY(read_element(reader, &h, &h.elements[e]));
-    if (!h.binary && em_scan_more(&reader->scan))
-        em_scan_unexpected(&reader->scan, "no more data than the header counts", em_scan_word(&reader->scan));
-    return reader->scan.status;
+    if (!h.binary && em_cursor_more(&reader->cursor))
+        em_cursor_unexpected(&reader->cursor, "no more data than the header counts",
+                             em_take_word(&reader->cursor));
+    return reader->cursor.status;
 }

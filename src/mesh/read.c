@@ -5,7 +5,7 @@
 
 int em_reader_corner(em_reader *reader, int64_t node)
 {
-    TRY(reader->scan.status);
+    TRY(reader->cursor.status);
     TRY(EM_RESERVE(&reader->pool, reader->corners, reader->corner_count + 1));
     reader->corners[reader->corner_count++] = node;
     return ECHOMOT_OK;
@@ -17,7 +17,7 @@ int em_reader_face(em_reader *reader)
     for (int i = 2; i < reader->corner_count; i++)
         TRY(em_soup_add_triangle(reader->soup, (em_global)c[0], (em_global)c[i - 1], (em_global)c[i]));
     reader->corner_count = 0;
-    return reader->scan.status;
+    return reader->cursor.status;
 }
 
 static int read_stream(FILE *file, em_reader *reader)
@@ -28,8 +28,8 @@ static int read_stream(FILE *file, em_reader *reader)
         TRY(EM_RESERVE(&reader->pool, bytes, size + 65536));
         size += fread(bytes + size, 1, 65536, file);
     }
-    reader->scan = (em_scan){.start = bytes, .at = bytes, .end = bytes + size};
-    return em_scan_accept(&reader->scan, "ply") ? em_read_ply(reader) : em_read_off(reader);
+    reader->cursor = (em_cursor){.start = bytes, .at = bytes, .end = bytes + size};
+    return em_cursor_accept(&reader->cursor, "ply") ? em_read_ply(reader) : em_read_off(reader);
 }
 
 int em_soup_read(const char *path, em_soup *soup)

@@ -2,7 +2,7 @@
 #ifndef EM_READER_H
 #define EM_READER_H
 
-#include "mesh/scan.h"
+#include "mesh/cursor.h"
 #include "mesh/soup.h"
 
 /** Reads a file of any known format into an empty soup. */
@@ -10,7 +10,7 @@ int em_soup_read(const char *path, em_soup *soup);
 
 /** A reader puts vertices into the soup, and lists the faces between them. */
 typedef struct {
-    em_scan scan;
+    em_cursor cursor;
     em_soup *soup;
     em_pool pool;
     int64_t *corners; /* of the face that is being read */

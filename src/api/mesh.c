@@ -1,0 +1,171 @@
+#include "api/mesh.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static const double VACUUM_LIGHT_SPEED = 299792458; /* m/s */
+
+static int require(bool given, const char *function)
+{
+    return given ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "%s was given a null pointer", function);
+}
+
+int em_mesh_wrap(em_mesh *inner, echomot_mesh **mesh)
+{
+    if (EM_ALLOC(&inner->pool, *mesh, 1) != ECHOMOT_OK) {
+        em_mesh_destroy(&inner);
+        return ECHOMOT_ERR_MEMORY;
+    }
+    (*mesh)->mesh = inner;
+    return ECHOMOT_OK;
+}
+
+int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, echomot_mesh **mesh)
+{
+    if (mesh)
+        *mesh = NULL;
+    TRY(em_agree(comm, require(path && mesh, __func__)));
+    em_mesh *inner;
+    TRY(em_mesh_load(comm, path, unit, max_edge, &inner));
+    const int status = em_agree(comm, em_mesh_wrap(inner, mesh));
+    if (status != ECHOMOT_OK)
+        echomot_mesh_destroy(mesh);
+    return status;
+}
+
+static int narrow_corners(em_pool *pool, int64_t vertex_count, int64_t triangle_count, const int64_t *corners,
+                          em_global (**triangles)[3])
+{
+    if (vertex_count < 0 || vertex_count > EM_MESH_MAX_VERTICES || triangle_count < 0 ||
+        triangle_count > EM_MESH_MAX_TRIANGLES)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "a mesh has up to %d vertices and %d triangles, not %" PRId64 " and %" PRId64,
+                       EM_MESH_MAX_VERTICES, EM_MESH_MAX_TRIANGLES, vertex_count, triangle_count);
+    TRY(EM_ALLOC(pool, *triangles, triangle_count));
+    for (int64_t i = 0; i < 3 * triangle_count; i++) {
+        if (corners[i] < 0 || corners[i] >= vertex_count)
+            return em_fail(ECHOMOT_ERR_INPUT,
+                           "triangle %" PRId64 " uses vertex %" PRId64 ", but the vertices are 0 to %" PRId64,
+                           i / 3, corners[i], vertex_count - 1);
+        (*triangles)[i / 3][i % 3] = (em_global)corners[i];
+    }
+    return ECHOMOT_OK;
+}
+
+int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t triangle_count,
+                             const int64_t *corners, echomot_mesh **mesh)
+{
+    if (mesh)
+        *mesh = NULL;
+    TRY(require(xyz && corners && mesh, __func__));
+    em_pool pool = {0};
+    em_global(*triangles)[3] = NULL;
+    em_mesh *inner = NULL;
+    int status = narrow_corners(&pool, vertex_count, triangle_count, corners, &triangles);
+    if (status == ECHOMOT_OK)
+        status = em_mesh_from_arrays((em_global)vertex_count, (const vec3 *)xyz, (em_global)triangle_count,
+                                     (const em_global(*)[3])triangles, &inner);
+    em_pool_free(&pool);
+    return status == ECHOMOT_OK ? em_mesh_wrap(inner, mesh) : status;
+}
+
+int echomot_mesh_sphere(double radius, int divisions, echomot_mesh **mesh)
+{
+    TRY(require(mesh, __func__));
+    *mesh = NULL;
+    em_mesh *inner;
+    TRY(em_mesh_sphere(radius, divisions, &inner));
+    return em_mesh_wrap(inner, mesh);
+}
+
+int echomot_mesh_write(MPI_Comm comm, const echomot_mesh *mesh, const char *path)
+{
+    int rank, status = ECHOMOT_OK;
+    MPI_Comm_rank(comm, &rank);
+    if (rank == 0)
+        status = require(mesh && path, __func__);
+    if (rank == 0 && status == ECHOMOT_OK)
+        status = em_mesh_write(mesh->mesh, path);
+    return em_agree(comm, status);
+}
+
+int64_t echomot_mesh_vertex_count(const echomot_mesh *mesh)
+{
+    return mesh ? mesh->mesh->vertex_count : 0;
+}
+
+int64_t echomot_mesh_triangle_count(const echomot_mesh *mesh)
+{
+    return mesh ? mesh->mesh->triangle_count : 0;
+}
+
+int echomot_mesh_vertices(const echomot_mesh *mesh, double *xyz)
+{
+    TRY(require(mesh && xyz, __func__));
+    memcpy(xyz, mesh->mesh->vertices, (size_t)mesh->mesh->vertex_count * sizeof(vec3));
+    return ECHOMOT_OK;
+}
+
+int echomot_mesh_triangles(const echomot_mesh *mesh, int64_t *corners)
+{
+    TRY(require(mesh && corners, __func__));
+    for (em_global i = 0; i < 3 * mesh->mesh->triangle_count; i++)
+        corners[i] = mesh->mesh->triangles[i / 3][i % 3];
+    return ECHOMOT_OK;
+}
+
+int echomot_mesh_fact(echomot_mesh *mesh, const char *name, double *value)
+{
+    TRY(require(mesh && name && value, __func__));
+    const em_mesh *m = mesh->mesh;
+    const em_mesh_facts *f = &mesh->facts;
+    if (!mesh->measured)
+        TRY(em_mesh_measure(m, &mesh->facts));
+    mesh->measured = true;
+    const struct {
+        const char *name;
+        double value;
+    } facts[] = {
+        {"triangles", m->triangle_count},
+        {"vertices", m->vertex_count},
+        {"edges", f->edges},
+        {"unknowns", m->rwg_count},
+        {"components", f->components},
+        {"closed", f->closed},
+        {"genus", f->genus < 0 ? (double)NAN : f->genus},
+        {"boundary_edges", f->boundary_edges},
+        {"junction_edges", f->junction_edges},
+        {"solid_triangles", f->solid_triangles},
+        {"area", f->area},
+        {"volume", f->volume},
+        {"min_x", m->low.x},
+        {"min_y", m->low.y},
+        {"min_z", m->low.z},
+        {"max_x", m->high.x},
+        {"max_y", m->high.y},
+        {"max_z", m->high.z},
+        {"min_edge", f->min_edge},
+        {"mean_edge", f->mean_edge},
+        {"max_edge", f->max_edge},
+        {"min_angle", f->min_angle},
+        {"min_quality", f->min_quality},
+        {"mean_quality", f->mean_quality},
+        {"min_wavelength", f->min_wavelength},
+        {"max_frequency", VACUUM_LIGHT_SPEED / f->min_wavelength},
+    };
+    for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
+        if (strcmp(name, facts[i].name) == 0) {
+            *value = facts[i].value;
+            return ECHOMOT_OK;
+        }
+    return em_fail(ECHOMOT_ERR_INPUT, "a mesh has no figure called '%.80s'", name);
+}
+
+void echomot_mesh_destroy(echomot_mesh **mesh)
+{
+    if (!mesh || !*mesh)
+        return;
+    em_mesh *inner = (*mesh)->mesh; /* the handle lies in its pool */
+    em_mesh_destroy(&inner);
+    *mesh = NULL;
+}

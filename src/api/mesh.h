@@ -1,0 +1,16 @@
+/* What a public mesh handle holds. */
+#ifndef EM_API_MESH_H
+#define EM_API_MESH_H
+
+#include "mesh/mesh.h"
+
+struct echomot_mesh {
+    em_mesh *mesh;
+    bool measured; /* `facts` waits until someone asks */
+    em_mesh_facts facts;
+};
+
+/** Makes a handle that owns `inner`, which is destroyed on failure. */
+int em_mesh_wrap(em_mesh *inner, echomot_mesh **mesh);
+
+#endif
