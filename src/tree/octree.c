@@ -1,0 +1,249 @@
+#include "tree/octree.h"
+
+#include "tree/curve.h"
+
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Regular meshes put centroids on cell faces. This bias keeps rounding from choosing their side. */
+static const double TIE = 1e-7;
+
+/* The curve goes on below the smallest cells, to order the triangles within them. */
+enum { BITS_IN_A_LEAF = 2, BITS_IN_THE_ROOT = 10 };
+
+typedef struct {
+    em_pool pool;
+    em_octree_shape shape;
+    int bits_below_top;
+    em_keyed *placed, *spare;
+    uint32_t (*point)[3]; /* by triangle: its centroid on the curve's grid */
+    double *longest;      /* by triangle */
+} builder;
+
+void em_octree_grid(const em_surface *surface, double width, int32_t cells[3])
+{
+    for (int i = 0; i < 3; i++)
+        cells[i] = (int32_t)fmax(1, ceil(surface->extent.at[i] / width - TIE));
+}
+
+static int sort_along_curve(builder *b, em_octree *tree)
+{
+    const em_global count = tree->surface->mesh->triangle_count;
+    TRY(EM_ALLOC(&b->pool, b->placed, count));
+    TRY(EM_ALLOC(&b->pool, b->spare, count));
+    TRY(EM_ALLOC(&b->pool, b->point, count));
+    TRY(EM_ALLOC(&b->pool, b->longest, count));
+    const double width = b->shape.depth > 0 ? b->shape.top_width : 1;
+    em_octree_grid(tree->surface, width, tree->top_cells);
+    b->bits_below_top = b->shape.depth > 0 ? b->shape.depth - 1 + BITS_IN_A_LEAF : BITS_IN_THE_ROOT;
+    int bits = b->bits_below_top;
+    while (ldexp(width, bits - b->bits_below_top) < 1)
+        bits++;
+    if (bits > EM_CURVE_BITS || b->shape.depth > EM_MAX_DEPTH)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "the smallest cells are too small for the body; raise solver.leaf_width");
+    const double scale = ldexp(1 / width, b->bits_below_top);
+#pragma omp parallel for
+    for (em_global t = 0; t < count; t++) {
+        const em_triangle triangle = em_surface_triangle(tree->surface, t);
+        for (int i = 0; i < 3; i++) {
+            const int last = (tree->top_cells[i] << b->bits_below_top) - 1;
+            b->point[t][i] = (uint32_t)em_min(last, (int)(triangle.centroid.at[i] * scale + TIE));
+        }
+        b->longest[t] = triangle.longest;
+        b->placed[t] = (em_keyed){em_curve_key(b->point[t], bits), t};
+    }
+    em_keyed_sort(b->placed, b->spare, (size_t)count, 3 * bits);
+    return ECHOMOT_OK;
+}
+
+/* Moves the triangles that a cell keeps to the front of its range. */
+static void keep_own(builder *b, int depth, em_cell *cell)
+{
+    const em_global count = cell->end - cell->first;
+    const double limit = ldexp(b->shape.top_width, -depth) / EM_CELL_WIDTH_IN_EDGES * (1 + TIE);
+    em_keyed *placed = b->placed + cell->first;
+    em_global large = 0;
+    for (em_global i = 0; i < count; i++)
+        large += b->longest[placed[i].item] > limit;
+    const bool sparse = depth > 0 && (large > count / 2 || 1.5 * count < b->shape.leaf_edges);
+    cell->own_end = depth == b->shape.depth || sparse ? cell->end : cell->first + large;
+    if (cell->own_end == cell->end || large == 0)
+        return;
+    for (em_global i = 0, front = 0, back = large; i < count; i++)
+        b->spare[b->longest[placed[i].item] > limit ? front++ : back++] = placed[i];
+    memcpy(placed, b->spare, (size_t)count * sizeof *placed);
+}
+
+static int split_level(builder *b, em_octree *tree, int depth)
+{
+    em_level *level = &tree->level[depth], *below = level + 1;
+    const int shift = b->bits_below_top - depth;
+    below->width = ldexp(b->shape.top_width, -depth);
+    for (em_global c = 0; c < level->count; c++) {
+        em_cell *cell = &level->cells[c];
+        cell->first_child = below->count;
+        for (em_global first = cell->own_end, end; first < cell->end; first = end) {
+            const uint64_t prefix = b->placed[first].key >> 3 * shift;
+            for (end = first + 1; end < cell->end && b->placed[end].key >> 3 * shift == prefix;)
+                end++;
+            TRY(EM_RESERVE(&tree->pool, below->cells, below->count + 1));
+            em_cell *child = &below->cells[below->count++];
+            *child = (em_cell){.parent = c, .first = first, .end = end};
+            for (int i = 0; i < 3; i++)
+                child->at[i] = (int32_t)(b->point[b->placed[first].item][i] >> shift);
+            keep_own(b, depth + 1, child);
+        }
+        cell->children = below->count - cell->first_child;
+    }
+    return ECHOMOT_OK;
+}
+
+static bool touch(const em_cell *a, const em_cell *b)
+{
+    return abs(a->at[0] - b->at[0]) <= 1 && abs(a->at[1] - b->at[1]) <= 1 && abs(a->at[2] - b->at[2]) <= 1;
+}
+
+/* The children of the neighbours of a cell's parent that touch the cell, or those that do not. */
+static int cousins(const em_octree *tree, int depth, const em_cell *cell, bool touching, em_global *found)
+{
+    const em_level *above = &tree->level[depth - 1];
+    const em_cell *parent = &above->cells[cell->parent];
+    int count = 0;
+    for (int n = 0; n < parent->neighbours; n++) {
+        const em_cell *uncle = &above->cells[above->neighbour[parent->first_neighbour + n]];
+        for (em_global c = uncle->first_child; c < uncle->first_child + uncle->children; c++)
+            if (touch(cell, &tree->level[depth].cells[c]) == touching)
+                found[count++] = c;
+    }
+    return count;
+}
+
+static int link_neighbours(em_octree *tree, int depth)
+{
+    em_level *level = &tree->level[depth];
+    em_global used = 0;
+    for (em_global c = 0; c < level->count; c++) {
+        em_cell *cell = &level->cells[c];
+        TRY(EM_RESERVE(&tree->pool, level->neighbour, used + 27));
+        cell->first_neighbour = used;
+        cell->neighbours = depth == 0 ? 1 : cousins(tree, depth, cell, true, level->neighbour + used);
+        used += cell->neighbours;
+    }
+    return ECHOMOT_OK;
+}
+
+static int record_homes(const builder *b, em_octree *tree)
+{
+    const em_global count = tree->surface->mesh->triangle_count;
+    TRY(EM_ALLOC(&tree->pool, tree->triangle, count));
+    TRY(EM_ALLOC(&tree->pool, tree->home, count));
+    TRY(EM_ALLOC(&tree->pool, tree->home_depth, count));
+    for (int depth = 0; depth <= tree->depth; depth++)
+        for (em_global c = 0; c < tree->level[depth].count; c++) {
+            const em_cell *cell = &tree->level[depth].cells[c];
+            for (em_global place = cell->first; place < cell->own_end; place++) {
+                tree->triangle[place] = b->placed[place].item;
+                tree->home[place] = c;
+                tree->home_depth[place] = (uint8_t)depth;
+            }
+        }
+    return ECHOMOT_OK;
+}
+
+static int build(builder *b, em_octree *tree)
+{
+    TRY(sort_along_curve(b, tree));
+    em_level *root = &tree->level[0];
+    TRY(EM_ALLOC(&tree->pool, root->cells, 1));
+    root->count = 1;
+    root->width = 1;
+    root->cells[0].end = tree->surface->mesh->triangle_count;
+    keep_own(b, 0, root->cells);
+    TRY(link_neighbours(tree, 0));
+    for (int depth = 0; depth < b->shape.depth; depth++) {
+        TRY(split_level(b, tree, depth));
+        if (tree->level[depth + 1].count == 0)
+            break;
+        tree->depth = depth + 1;
+        TRY(link_neighbours(tree, depth + 1));
+    }
+    return record_homes(b, tree);
+}
+
+int em_octree_create(const em_surface *surface, em_octree_shape shape, em_octree **tree)
+{
+    em_pool pool = {0};
+    TRY(EM_ALLOC(&pool, *tree, 1));
+    **tree = (em_octree){.pool = pool, .surface = surface};
+    builder b = {.shape = shape};
+    const int status = build(&b, *tree);
+    em_pool_free(&b.pool);
+    assert(status != ECHOMOT_OK || em_octree_is_valid(*tree));
+    if (status != ECHOMOT_OK)
+        em_octree_destroy(tree);
+    return status;
+}
+
+void em_octree_destroy(em_octree **tree)
+{
+    if (*tree)
+        em_pool_free(&(*tree)->pool);
+    *tree = NULL;
+}
+
+int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ranges[EM_MAX_NEAR_RANGES])
+{
+    int count = 0;
+    for (int d = depth; d >= 0; d--) {
+        const em_level *level = &tree->level[d];
+        const em_cell *ancestor = &level->cells[cell];
+        for (int n = 0; n < ancestor->neighbours; n++) {
+            const em_cell *other = &level->cells[level->neighbour[ancestor->first_neighbour + n]];
+            const em_range range = {other->first, d == depth ? other->end : other->own_end};
+            if (range.first == range.end)
+                continue;
+            int at = count++;
+            for (; at > 0 && ranges[at - 1].first > range.first; at--)
+                ranges[at] = ranges[at - 1];
+            ranges[at] = range;
+        }
+        cell = ancestor->parent;
+    }
+    return count;
+}
+
+int em_octree_interactions(const em_octree *tree, int depth, em_global cell,
+                           em_global sources[EM_MAX_INTERACTIONS])
+{
+    const em_level *level = &tree->level[depth];
+    const em_cell *target = &level->cells[cell];
+    if (depth > 1)
+        return cousins(tree, depth, target, false, sources);
+    memcpy(sources, level->neighbour + target->first_neighbour, (size_t)target->neighbours * sizeof *sources);
+    return target->neighbours;
+}
+
+bool em_octree_is_valid(const em_octree *tree)
+{
+    em_global kept = 0;
+    for (int depth = 0; depth <= tree->depth; depth++)
+        for (em_global c = 0; c < tree->level[depth].count; c++) {
+            const em_cell *cell = &tree->level[depth].cells[c];
+            em_global next = cell->own_end;
+            for (em_global k = 0; k < cell->children; k++) {
+                const em_cell *child = &tree->level[depth + 1].cells[cell->first_child + k];
+                if (child->first != next || child->parent != c || child->end <= next)
+                    return false;
+                for (int i = 0; i < 3 && depth > 0; i++)
+                    if (child->at[i] / 2 != cell->at[i])
+                        return false;
+                next = child->end;
+            }
+            if (next != cell->end)
+                return false;
+            kept += cell->own_end - cell->first;
+        }
+    return kept == tree->surface->mesh->triangle_count;
+}

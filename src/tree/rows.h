@@ -1,0 +1,42 @@
+/* The unknowns in the solver's order: along the tree's curve, in compact groups that fill a vector. */
+#ifndef EM_ROWS_H
+#define EM_ROWS_H
+
+#include "tree/octree.h"
+
+enum {
+    EM_GROUP_ROWS = 16, /* rows that share a vector */
+    EM_TILE_ROWS = 256  /* rows that are split into groups together */
+};
+
+/** The unknowns of a triangle: slot 2 k + n is the n-th RWG function on side k. */
+typedef struct {
+    em_global row[6]; /* -1: none */
+    int8_t sign[6];
+} em_triangle_rows;
+
+typedef struct {
+    em_pool pool;
+    const em_octree *tree;
+    em_global count;
+    em_global *row_of_rwg;
+    em_global (*place)[2];         /* by row: its two triangles */
+    em_triangle_rows *of_triangle; /* by place */
+} em_rows;
+
+/** Not collective. The tree must outlive the rows. */
+int em_rows_create(const em_octree *tree, em_rows **rows);
+void em_rows_destroy(em_rows **rows);
+
+/** Lists the places of the triangles of rows [first, end), ascending; `places` has room for two a row. */
+em_local em_rows_triangles(const em_rows *rows, em_global first, em_global end, em_global *places);
+
+/** Lists the rows of the triangles in some ranges, ascending, in the growing array *found. */
+int em_rows_in_ranges(const em_rows *rows, const em_range *ranges, int range_count, em_pool *pool,
+                      em_global **found, em_local *count);
+
+/** Lists the triangles near any of rows [first, end), as ascending ranges in the growing array *ranges. */
+int em_rows_near(const em_rows *rows, em_global first, em_global end, em_pool *pool, em_range **ranges,
+                 int *count);
+
+#endif
