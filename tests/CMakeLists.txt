@@ -27,6 +27,6 @@ function(echomot_unit_test name)
                        SKIP_RETURN_CODE 77 TIMEOUT 600)
 endfunction()
 
-foreach(folder base case mesh incident tree near far store march fields api)
+foreach(folder base case mesh incident tree near far store march fields api system)
   add_subdirectory(${folder})
 endforeach()

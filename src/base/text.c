@@ -13,13 +13,14 @@ static int read_stream(em_pool *pool, FILE *file, const char *path, char **bytes
     *bytes = NULL;
     *size = 0;
     /* One byte more than a regular file holds finds its end in one pass. A pipe has no size, and doubles. */
-    for (size_t room = (size_t)status.st_size + 1; !feof(file); room = 2 * room + 4096) {
+    for (size_t room = (size_t)status.st_size + 1;; room = 2 * room + 4096) {
         TRY(EM_RESERVE(pool, *bytes, room + 1));
         *size += fread(*bytes + *size, 1, room - *size, file);
         if (ferror(file))
             return em_fail(ECHOMOT_ERR_INPUT, "cannot read %s: %s", path, strerror(errno));
+        if (feof(file))
+            return ECHOMOT_OK;
     }
-    return ECHOMOT_OK;
 }
 
 int em_file_read(em_pool *pool, const char *path, char **bytes, size_t *size)
