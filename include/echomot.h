@@ -85,6 +85,22 @@ ECHOMOT_API void echomot_mesh_destroy(echomot_mesh **mesh);
 /** The keys of a case file. Each value is checked when it is given, and the whole when a run is created. */
 typedef struct echomot_case echomot_case;
 
+/** A case with no keys. */
+ECHOMOT_API int echomot_case_create(echomot_case **spec);
+
+/** Collective. Rank 0 reads a case file, and every rank gets the case. */
+ECHOMOT_API int echomot_case_read(MPI_Comm comm, const char *path, echomot_case **spec);
+
+/**
+ * Sets `key`, such as "solver.tolerance", to a value spelled as in a case file; NULL or "" unsets it. Paths
+ * start from the current folder. The key displaces those of the case file that contradict it. All ranks of a
+ * run must set the same keys. On failure the case is unchanged.
+ */
+ECHOMOT_API int echomot_case_set(echomot_case *spec, const char *key, const char *value);
+
+/** Frees the case and clears the handle. Accepts an empty handle. */
+ECHOMOT_API void echomot_case_destroy(echomot_case **spec);
+
 /* ---- Runs ---- */
 
 /* ---- Results ---- */

@@ -1,1 +1,2 @@
 target_sources(echomot_core PRIVATE library.c mesh.c)
+target_sources(echomot_core PRIVATE case.c)

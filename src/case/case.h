@@ -93,7 +93,7 @@ typedef struct {
     const char *file;          /* an absolute path; default <case's name>.h5 in the current folder */
     int every;                 /* keep J at every n-th step; 0: never; EM_EVERY_UNSET: the run chooses */
     int checkpoint_every;      /* steps; default 0: never */
-    double checkpoint_minutes; /* default 30; 0: never */
+    double checkpoint_minutes; /* default 15; 0: never */
     bool overwrite;            /* may replace an unfinished result; default false */
 } em_output_options;
 

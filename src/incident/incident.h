@@ -8,6 +8,9 @@
 
 #include <complex.h>
 
+/** A frequency is in the band of a waveform where its spectrum exceeds this share of the peak. */
+#define EM_BAND_LEVEL 0.01
+
 typedef struct em_incident em_incident;
 
 /** The field at a point. The magnetic field is given as eta H, so both are in V/m, and their rates in V/m/s.
@@ -16,11 +19,26 @@ typedef struct {
     vec3 e, h, e_rate, h_rate;
 } em_field;
 
-/** Not collective. Keeps no pointer to the case or the mesh. */
+/**
+ * A plane wave is E = amplitude polarization w(t - direction . (x - origin) / c). A dipole at `origin` has
+ * the moment amplitude polarization w(t), in C m, and no direction or angles.
+ */
+typedef struct {
+    bool is_dipole;
+    vec3 direction, polarization; /* of unit length */
+    vec3 origin;                  /* metres */
+    double theta, phi;            /* degrees: where the wave comes from */
+} em_wave;
+
+/** Not collective. Keeps no pointer to the case or the mesh. Warns of a pulse that is on the body at t = 0.
+ */
 int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **incident);
 void em_incident_destroy(em_incident **incident);
 
 int em_incident_wave_count(const em_incident *incident);
+
+/** Waves are ordered by theta, then phi, then polarisation, which varies fastest. */
+const em_wave *em_incident_wave(const em_incident *incident, int wave);
 
 /** One wave's field at `count` points, in metres, at `time` seconds. Threads may call it at once. */
 void em_incident_field(const em_incident *incident, int wave, double time, int count, const vec3 *points,
@@ -30,6 +48,15 @@ void em_incident_field(const em_incident *incident, int wave, double time, int c
 void em_incident_window(const em_incident *incident, int wave, vec3 centre, double radius, double *first,
                         double *last);
 
+/** When the wave's pulse has passed the body: from then on w is below 1e-4 of its peak all over it. */
+double em_incident_passed(const em_incident *incident, int wave);
+
+/** amplitude w(u) */
+double em_incident_waveform(const em_incident *incident, double u);
+
+/** The largest magnitude of amplitude w(u). */
+double em_incident_peak(const em_incident *incident);
+
 /** The integral of amplitude w(u) exp(-2 pi i frequency u) du. */
 double complex em_incident_spectrum(const em_incident *incident, double frequency);
 
@@ -38,5 +65,11 @@ double em_incident_band_top(const em_incident *incident, double level);
 
 /** The top of the band in Hz where results are to be trusted: max_frequency, if the case gives it. */
 double em_incident_max_frequency(const em_incident *incident);
+
+/** The bottom of that band, below which the spectrum stays under EM_BAND_LEVEL of its peak; often 0. */
+double em_incident_min_frequency(const em_incident *incident);
+
+/** The largest magnitude of the spectrum. Some spectra, such as sin2's, have nulls inside their band. */
+double em_incident_spectrum_peak(const em_incident *incident);
 
 #endif

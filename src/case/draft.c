@@ -1,0 +1,143 @@
+/* A draft: the keys as the user gives them, each checked by itself. */
+#include "base/text.h"
+#include "case/keys.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+enum { MAX_FILE_BYTES = 64 << 20 };
+
+int em_case_create(em_case **draft)
+{
+    em_pool pool = {0};
+    em_case_entry *entries = NULL;
+    *draft = NULL;
+    if (EM_ALLOC(&pool, entries, em_key_count) != ECHOMOT_OK || EM_ALLOC(&pool, *draft, 1) != ECHOMOT_OK) {
+        em_pool_free(&pool);
+        return ECHOMOT_ERR_MEMORY;
+    }
+    **draft = (em_case){.pool = pool, .entries = entries};
+    (*draft)->incident.origin = vec3_of(NAN, NAN, NAN);
+    (*draft)->output.every = EM_EVERY_UNSET;
+    return ECHOMOT_OK;
+}
+
+void em_case_destroy(em_case **spec)
+{
+    if (*spec)
+        em_pool_free(&(*spec)->pool);
+    *spec = NULL;
+}
+
+int em_case_absolute_path(em_pool *pool, const char *folder, const char *path, const char **absolute)
+{
+    const char *home = getenv("HOME");
+    if (home && strncmp(path, "~/", 2) == 0) {
+        folder = home;
+        path += 2;
+    }
+    char current[PATH_MAX] = "";
+    if (*path == '/')
+        folder = "";
+    else if (*folder != '/' && !getcwd(current, sizeof current))
+        return em_fail(ECHOMOT_ERR_INPUT, "cannot find the current folder: %s", strerror(errno));
+    *absolute = em_text_format(pool, "%s%s%s%s%s", current, strlen(current) > 1 ? "/" : "", folder,
+                               *folder && folder[strlen(folder) - 1] != '/' ? "/" : "", path);
+    if (!*absolute)
+        return ECHOMOT_ERR_MEMORY;
+    for (const char *at = *absolute; *at; at++)
+        if ((unsigned char)*at < ' ')
+            return em_fail(ECHOMOT_ERR_INPUT, "the path holds a control character after '%.*s'",
+                           (int)(at - *absolute), *absolute);
+    return ECHOMOT_OK;
+}
+
+/* "auto" unsets a key that the program can choose for itself. */
+static bool means_unset(const em_key *key, const char *text)
+{
+    const bool has_choice = key->type != EM_VALUE_PATH && !key->fallback && !key->required;
+    return !*text || (has_choice && strcasecmp(text, "auto") == 0);
+}
+
+static int make_entry(em_case *draft, const em_key *key, char *value, const char *folder,
+                      em_case_entry *entry)
+{
+    value = em_value_unquote(em_text_trim(value));
+    const char *text = key->type == EM_VALUE_PATH ? value : em_text_trim(value);
+    if (!*text && entry->line > 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "the value is missing");
+    if (means_unset(key, text))
+        return ECHOMOT_OK;
+    if (key->type == EM_VALUE_PATH)
+        TRY(em_case_absolute_path(&draft->pool, folder, value, &text));
+    entry->text = text;
+    return em_value_parse(key, text, draft, &entry->forms);
+}
+
+int em_case_enter(em_case *draft, const em_key *key, char *value, const char *folder, int line)
+{
+    em_case_entry entry = {.line = line}, *slot = &draft->entries[key - em_keys];
+    if (line > 0 && slot->line > 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s.%s is already given in line %d", key->section, key->name,
+                       slot->line);
+    const int status = make_entry(draft, key, value, folder, &entry);
+    if (status != ECHOMOT_OK)
+        return em_fail(status, "%s.%s: %s", key->section, key->name, em_error_message());
+    *slot = entry;
+    return ECHOMOT_OK;
+}
+
+int em_case_set(em_case *draft, const char *key, const char *value)
+{
+    char *path = em_text_format(&draft->pool, "%s", key), *copy = em_text_format(&draft->pool, "%s", value);
+    if (!path || !copy)
+        return ECHOMOT_ERR_MEMORY;
+    char *dot = strchr(path, '.');
+    if (dot)
+        *dot = 0;
+    const em_key *found = NULL;
+    TRY(em_key_find(dot ? em_text_trim(path) : "", em_text_trim(dot ? dot + 1 : path), &found));
+    return em_case_enter(draft, found, copy, "", 0);
+}
+
+int em_case_share_file(MPI_Comm comm, em_pool *pool, const char *path, char **text)
+{
+    int rank, status = ECHOMOT_OK;
+    MPI_Comm_rank(comm, &rank);
+    *text = NULL;
+    if (rank == 0)
+        status = em_text_read(pool, path, text);
+    uint64_t size = rank == 0 && status == ECHOMOT_OK ? strlen(*text) + 1 : 0;
+    if (size > MAX_FILE_BYTES)
+        status = em_fail(ECHOMOT_ERR_INPUT, "%s is larger than %d MiB", path, MAX_FILE_BYTES >> 20);
+    TRY(em_agree(comm, status));
+    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, comm);
+    TRY(em_agree(comm, rank == 0 ? ECHOMOT_OK : EM_ALLOC(pool, *text, size)));
+    MPI_Bcast(*text, (int)size, MPI_CHAR, 0, comm);
+    return ECHOMOT_OK;
+}
+
+static int read_into(MPI_Comm comm, const char *path, em_case *draft)
+{
+    char *text = NULL;
+    TRY(em_case_share_file(comm, &draft->pool, path, &text));
+    const char *slash = strrchr(path, '/');
+    const char *folder = em_text_format(&draft->pool, "%.*s", slash ? (int)(slash - path) + 1 : 0, path);
+    draft->name = em_text_format(&draft->pool, "%s", path);
+    return em_agree(comm,
+                    folder && draft->name ? em_case_enter_text(draft, text, folder) : ECHOMOT_ERR_MEMORY);
+}
+
+int em_case_read(MPI_Comm comm, const char *path, em_case **draft)
+{
+    int status = em_agree(comm, em_case_create(draft));
+    if (status == ECHOMOT_OK)
+        status = read_into(comm, path, *draft);
+    if (status != ECHOMOT_OK)
+        em_case_destroy(draft);
+    return status;
+}

@@ -1,0 +1,292 @@
+#include "incident/incident.h"
+
+#include "base/log.h"
+#include "incident/waveform.h"
+
+typedef struct {
+    em_wave wave;
+    double nearest, farthest; /* the least and the greatest travel time from its origin to the body */
+} wave_on_body;
+
+struct em_incident {
+    em_pool pool;
+    double light_speed, epsilon;
+    double min_frequency, max_frequency;
+    em_waveform waveform;
+    em_spectrum spectrum;
+    int count;
+    wave_on_body *waves;
+};
+
+/* Exact at right angles, so that a wave along an axis has no stray components. */
+static double sin_degrees(double angle)
+{
+    return fmod(angle, 180) == 0 ? 0 : sin(angle * (M_PI / 180));
+}
+
+static double cos_degrees(double angle)
+{
+    return sin_degrees(90 - angle);
+}
+
+static em_wave aim_wave(const em_incident_options *in, int direction)
+{
+    em_wave wave = {.origin = in->origin};
+    if (in->source == EM_SOURCE_DIPOLE)
+        return (em_wave){.is_dipole = true, .origin = in->position};
+    if (in->theta.count == 0) {
+        const vec3 d = wave.direction = vec3_unit(in->direction);
+        wave.theta = atan2(hypot(d.x, d.y), -d.z) * (180 / M_PI);
+        wave.phi = d.x == 0 && d.y == 0 ? 0 : atan2(0 - d.y, -d.x) * (180 / M_PI);
+        return wave;
+    }
+    wave.theta = in->theta.values[direction / in->phi.count];
+    wave.phi = in->phi.values[direction % in->phi.count];
+    const double across = sin_degrees(wave.theta);
+    wave.direction =
+        vec3_of(-across * cos_degrees(wave.phi), -across * sin_degrees(wave.phi), -cos_degrees(wave.theta));
+    return wave;
+}
+
+static int polarize(const em_polarization *polarization, int which, em_wave *wave)
+{
+    const double c = cos_degrees(wave->phi), s = sin_degrees(wave->phi), up = cos_degrees(wave->theta);
+    if (polarization->count > 0) {
+        wave->polarization = polarization->is_phi[which] ? vec3_of(-s, c, 0)
+                                                         : vec3_of(up * c, up * s, -sin_degrees(wave->theta));
+        return ECHOMOT_OK;
+    }
+    /* Vectors typed with three digits are square to about 1e-3. */
+    const vec3 given = vec3_unit(polarization->vector), d = wave->direction;
+    const double along = vec3_dot(given, d);
+    if (fabs(along) > 2e-3)
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "incident.polarization must be perpendicular to the direction (%.4g, %.4g, %.4g), but is at "
+            "%.4g degrees to it",
+            d.x + 0, d.y + 0, d.z + 0, acos(fmin(fmax(along, -1), 1)) * (180 / M_PI));
+    wave->polarization = vec3_unit(vec3_add_scaled(given, -along, d));
+    return ECHOMOT_OK;
+}
+
+/* The distance that the pulse travels from the wave's origin to x. */
+static double path_to(const em_wave *wave, vec3 x)
+{
+    const vec3 offset = vec3_sub(x, wave->origin);
+    return wave->is_dipole ? vec3_norm(offset) : vec3_dot(wave->direction, offset);
+}
+
+static wave_on_body meet_body(em_wave wave, const em_mesh *mesh, double light_speed)
+{
+    const bool finds_origin = isnan(wave.origin.x);
+    if (finds_origin)
+        wave.origin = vec3_of(0, 0, 0);
+    double least = INFINITY, most = -INFINITY;
+    vec3 first = wave.origin;
+    for (em_global v = 0; v < mesh->vertex_count; v++) {
+        const double path = path_to(&wave, mesh->vertices[v]);
+        if (path < least) {
+            least = path;
+            first = mesh->vertices[v];
+        }
+        most = path > most ? path : most;
+    }
+    if (!finds_origin)
+        return (wave_on_body){wave, least / light_speed, most / light_speed};
+    wave.origin = first;
+    return (wave_on_body){wave, 0, (most - least) / light_speed};
+}
+
+/* A dipole is inside a solid if its surface fills the whole solid angle (Van Oosterom and Strackee, 1983). */
+static int check_dipole(vec3 position, const em_mesh *mesh)
+{
+    double solid_angle = 0, largest = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        vec3 r[3];
+        for (int k = 0; k < 3; k++)
+            r[k] = vec3_unit(vec3_sub(mesh->vertices[mesh->triangles[t][k]], position));
+        const double angle =
+            2 * atan2(vec3_dot(r[0], vec3_cross(r[1], r[2])),
+                      1 + vec3_dot(r[0], r[1]) + vec3_dot(r[1], r[2]) + vec3_dot(r[2], r[0]));
+        const double widest = fmin(vec3_dot(r[0], r[1]), fmin(vec3_dot(r[1], r[2]), vec3_dot(r[2], r[0])));
+        if (isnan(angle) || fabs(angle) > 2 * M_PI - 1e-6 || widest < -1 + 1e-12)
+            return em_fail(ECHOMOT_ERR_INPUT, "incident.position: the dipole lies on the surface");
+        solid_angle += mesh->bounds_solid && mesh->bounds_solid[t] ? angle : 0;
+        largest = fmax(largest, fabs(angle));
+    }
+    if (solid_angle > 2 * M_PI)
+        return em_fail(ECHOMOT_ERR_INPUT, "incident.position: the dipole lies inside the conductor");
+    if (largest > 1)
+        em_warn("the dipole is closer to the surface than the triangles there are wide; refine the mesh");
+    return ECHOMOT_OK;
+}
+
+static int make_waves(const em_incident_options *in, const em_mesh *mesh, em_incident *incident)
+{
+    const int each = em_max(in->polarization.count, 1);
+    incident->count = each * em_max(in->theta.count * in->phi.count, 1);
+    TRY(EM_ALLOC(&incident->pool, incident->waves, incident->count));
+    double nearest = INFINITY;
+    for (int k = 0; k < incident->count; k++) {
+        wave_on_body *next = &incident->waves[k];
+        *next = k % each ? next[-1] : meet_body(aim_wave(in, k / each), mesh, incident->light_speed);
+        TRY(polarize(&in->polarization, k % each, &next->wave));
+        nearest = fmin(nearest, next->nearest);
+    }
+    if (in->source == EM_SOURCE_DIPOLE)
+        TRY(check_dipole(in->position, mesh));
+    /* The rise is known to within a piece, and a sphere's corner may stand a rounding error too high. */
+    const em_waveform *w = &incident->waveform;
+    const double early = -(nearest + w->delay + w->rise);
+    if (early > 1 / w->density)
+        em_warn("the pulse reaches the body %.3g s before t = 0, so the current will be wrong; add that to "
+                "incident.delay",
+                early);
+    return ECHOMOT_OK;
+}
+
+static int build(const em_case *spec, const em_mesh *mesh, em_incident *incident)
+{
+    const em_incident_options *in = &spec->incident;
+    em_waveform *w = &incident->waveform;
+    incident->epsilon = spec->epsilon;
+    incident->light_speed = 1 / sqrt(spec->epsilon * spec->mu);
+    TRY(em_waveform_create(in, incident->light_speed, &incident->pool, w));
+    TRY(em_spectrum_create(w, &incident->pool, &incident->spectrum));
+    incident->min_frequency = em_spectrum_edge(&incident->spectrum, w, EM_BAND_LEVEL, false);
+    incident->max_frequency =
+        in->max_frequency > 0 ? in->max_frequency : em_incident_band_top(incident, EM_BAND_LEVEL);
+    return make_waves(in, mesh, incident);
+}
+
+int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **incident)
+{
+    em_pool pool = {0};
+    TRY(EM_ALLOC(&pool, *incident, 1));
+    (*incident)->pool = pool;
+    const int status = build(spec, mesh, *incident);
+    if (status != ECHOMOT_OK)
+        em_incident_destroy(incident);
+    return status;
+}
+
+void em_incident_destroy(em_incident **incident)
+{
+    if (*incident)
+        em_pool_free(&(*incident)->pool);
+    *incident = NULL;
+}
+
+int em_incident_wave_count(const em_incident *incident)
+{
+    return incident->count;
+}
+
+const em_wave *em_incident_wave(const em_incident *incident, int wave)
+{
+    return &incident->waves[wave].wave;
+}
+
+/* The wave and the waveform come by value, so that stores to `field` cannot alias them. */
+static void plane_field(em_wave wave, em_waveform w, double light_speed, double time, int count,
+                        const vec3 *points, em_field *field)
+{
+    const vec3 slowness = vec3_scale(1 / light_speed, wave.direction);
+    const vec3 e = wave.polarization, h = vec3_cross(wave.direction, e);
+    const double start = time - w.delay + vec3_dot(slowness, wave.origin);
+    for (int k = 0; k < count; k++) {
+        double d[4];
+        em_waveform_derivatives(&w, start - vec3_dot(slowness, points[k]), d);
+        field[k] =
+            (em_field){vec3_scale(d[0], e), vec3_scale(d[0], h), vec3_scale(d[1], e), vec3_scale(d[1], h)};
+    }
+}
+
+/*
+ * With n the unit vector from the dipole, p its axis, and its moment w taken at t - r/c:
+ *     4 pi epsilon E     = (3 n (n.p) - p) (w / r^3 + w' / (c r^2)) + (n (n.p) - p) w'' / (c^2 r)
+ *     4 pi epsilon eta H = (p x n) (w' / (c r^2) + w'' / (c^2 r))
+ */
+static void dipole_field(const em_incident *incident, em_wave wave, double time, int count,
+                         const vec3 *points, em_field *field)
+{
+    const em_waveform w = incident->waveform;
+    const vec3 p = vec3_scale(1 / (4 * M_PI * incident->epsilon), wave.polarization);
+    const double slowness = 1 / incident->light_speed;
+    for (int k = 0; k < count; k++) {
+        const vec3 offset = vec3_sub(points[k], wave.origin);
+        const double r = vec3_norm(offset), over_r = 1 / r;
+        const vec3 n = vec3_scale(over_r, offset), radial = vec3_scale(vec3_dot(n, p), n);
+        const vec3 near = vec3_sub(vec3_scale(3, radial), p), far = vec3_sub(radial, p),
+                   round = vec3_cross(p, n);
+        const double a = over_r * over_r * over_r, b = slowness * over_r * over_r,
+                     c = slowness * slowness * over_r;
+        double d[4];
+        em_waveform_derivatives(&w, time - w.delay - r * slowness, d);
+        field[k] = (em_field){.e = vec3_add_scaled(vec3_scale(a * d[0] + b * d[1], near), c * d[2], far),
+                              .h = vec3_scale(b * d[1] + c * d[2], round),
+                              .e_rate = vec3_add_scaled(vec3_scale(a * d[1] + b * d[2], near), c * d[3], far),
+                              .h_rate = vec3_scale(b * d[2] + c * d[3], round)};
+    }
+}
+
+void em_incident_field(const em_incident *incident, int wave, double time, int count, const vec3 *points,
+                       em_field *field)
+{
+    const em_wave *source = em_incident_wave(incident, wave);
+    if (source->is_dipole)
+        dipole_field(incident, *source, time, count, points, field);
+    else
+        plane_field(*source, incident->waveform, incident->light_speed, time, count, points, field);
+}
+
+void em_incident_window(const em_incident *incident, int wave, vec3 centre, double radius, double *first,
+                        double *last)
+{
+    const em_waveform *w = &incident->waveform;
+    const double path = path_to(em_incident_wave(incident, wave), centre);
+    *first = w->delay + w->first + (path - radius) / incident->light_speed;
+    *last = w->delay + w->last + (path + radius) / incident->light_speed;
+}
+
+double em_incident_passed(const em_incident *incident, int wave)
+{
+    return incident->waveform.delay + incident->waveform.fall + incident->waves[wave].farthest;
+}
+
+double em_incident_waveform(const em_incident *incident, double u)
+{
+    double d[4];
+    em_waveform_derivatives(&incident->waveform, u - incident->waveform.delay, d);
+    return d[0];
+}
+
+double em_incident_peak(const em_incident *incident)
+{
+    return incident->waveform.peak;
+}
+
+double complex em_incident_spectrum(const em_incident *incident, double frequency)
+{
+    return em_waveform_transform(&incident->waveform, frequency);
+}
+
+double em_incident_band_top(const em_incident *incident, double level)
+{
+    return em_spectrum_edge(&incident->spectrum, &incident->waveform, level, true);
+}
+
+double em_incident_max_frequency(const em_incident *incident)
+{
+    return incident->max_frequency;
+}
+
+double em_incident_min_frequency(const em_incident *incident)
+{
+    return incident->min_frequency;
+}
+
+double em_incident_spectrum_peak(const em_incident *incident)
+{
+    return incident->spectrum.peak;
+}
