@@ -27,6 +27,21 @@ function(echomot_unit_test name)
                        SKIP_RETURN_CODE 77 TIMEOUT 600)
 endfunction()
 
+# echomot_fuzzer(<name> <seed files>...) builds fuzz_<name>.c, which defines LLVMFuzzerTestOneInput. Without
+# ECHOMOT_FUZZ it only replays the files that it is given. Either way, replaying its seeds is a test.
+function(echomot_fuzzer name)
+  add_executable(fuzz_${name} fuzz_${name}.c)
+  target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(fuzz_${name} PRIVATE echomot_core)
+  if(ECHOMOT_FUZZ)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests/support/replay.c)
+  endif()
+  add_test(NAME fuzz_${name} COMMAND fuzz_${name} ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(fuzz_${name} PROPERTIES ENVIRONMENT "${ECHOMOT_TEST_ENVIRONMENT}" LABELS unit)
+endfunction()
+
 foreach(folder base case mesh incident tree near far store march fields api system)
   add_subdirectory(${folder})
 endforeach()

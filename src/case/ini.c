@@ -86,15 +86,16 @@ static char *next_head(char *head, int size, void *user)
     line = em_text_trim(line);
     const bool is_section = *line == '[';
     size_t length = strcspn(line, is_section ? "]#;" : "=:#;");
-    const bool complete = line[length] && !strchr("#;", line[length]);
-    length += complete;
-    in->value = line + length;
+    const char end[] = {strchr("#;", line[length]) ? 0 : line[length], 0};
+    in->value = line + length + strlen(end);
+    while (length > 0 && is_blank(line[length - 1]))
+        length--;
     const char after = in->value[strspn(in->value, " \t")];
-    if ((length > 0 && !complete) || length + 3 > (size_t)size || (is_section && !strchr("#;", after))) {
+    if ((length > 0 && !*end) || length + 4 > (size_t)size || (is_section && !strchr("#;", after))) {
         in->status = em_fail(ECHOMOT_ERR_INPUT, "'%.60s' is neither [section] nor key = value", line);
         return NULL;
     }
-    snprintf(head, (size_t)size, "%.*s\n", (int)length, line);
+    snprintf(head, (size_t)size, "%.*s%s\n", (int)length, line, end);
     return head;
 }
 

@@ -1,0 +1,2 @@
+echomot_unit_test(text)
+echomot_fuzzer(text seeds/numbers.txt seeds/utf16.txt)
