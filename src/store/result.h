@@ -19,7 +19,8 @@ typedef struct {
     const char *case_text; /* the resolved case */
     const em_mesh *mesh;   /* with its RWG functions */
     double step;           /* seconds */
-    int every;             /* J is kept at the times 0, every step, 2 every step, ... */
+    int every;             /* J is kept at the times 0, every step, 2 every step, ...; 0: not at all */
+    int spline_order;      /* d, of the B-splines in time; 2 unless the case chose otherwise */
     int stride;            /* steps between the stored coefficients */
     double band_top;       /* Hz; the stored coefficients hold all frequencies up to this one */
     int wave_count;
@@ -41,7 +42,7 @@ int em_result_current(em_result *result, int wave, int first_sample, int samples
                       em_global triangles, float *current);
 
 /**
- * The current is J(t) = sum_b J^b N(t / step - b), with N the quadratic B-spline on [0, 3]. This fills
+ * The current is J(t) = sum_b J^b N(t / step - b), with N the B-spline on [0, d + 1]. This fills
  * `coefficients` [steps][rwgs] with J^b in A/m, for b from `first_step` on, at every step whatever the
  * stride. Any b will do: the current is zero before the run and is held at its last value after it. With a
  * stride of 1 the values are the solver's own. Otherwise they are rebuilt to about 1e-4 of the peak, without

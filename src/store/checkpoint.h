@@ -1,0 +1,50 @@
+/* A checkpoint: what it takes to go on with one block of waves, in the mesh's own numbering. */
+#ifndef EM_CHECKPOINT_H
+#define EM_CHECKPOINT_H
+
+#include "store/format.h"
+
+typedef struct {
+    em_identity identity;
+    int first_wave, waves;
+    int step;    /* the next one */
+    int history; /* J^b is kept for step - history <= b < step */
+    int span;    /* rows of the filter's sums */
+    int watch;   /* numbers that record a wave's rise and decay */
+    int rwg_count;
+} em_checkpoint_head;
+
+typedef struct {
+    em_h5 file;
+    MPI_Comm comm;
+    em_share rwgs;
+    em_checkpoint_head head;
+} em_checkpoint;
+
+/* Writing is collective. Waves are numbered as in the whole run, and `share` is the rank's share of RWGs. */
+
+/** Starts a draft, which must then be published. */
+int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_head *head,
+                        em_checkpoint *checkpoint);
+
+/** `coefficients` is [steps][wave][share], for all the waves of the block. */
+int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int steps,
+                                const float *coefficients);
+
+/** `sums` is [span][share]; `watch` is the same on every rank. */
+int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *watch);
+
+/** If `status` is good, the draft takes the place of the last checkpoint. Otherwise that one stays. */
+int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status);
+
+/* Reading is not collective: each rank reads its share. */
+
+int em_checkpoint_open(MPI_Comm comm, const char *path, em_pool *pool, em_checkpoint *checkpoint);
+void em_checkpoint_close(em_checkpoint *checkpoint);
+
+/** Fills `coefficients` [waves][share] with J^b. */
+int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave, int waves,
+                               float *coefficients);
+int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *watch);
+
+#endif

@@ -1,0 +1,143 @@
+#include "store/disk.h"
+
+#include "base/error.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+enum { SUFFIX_ROOM = 32 };
+
+static int cannot_write(const char *path, int cause)
+{
+    return em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s", path, strerror(cause));
+}
+
+int em_disk_names(const char *result, em_file_names *names)
+{
+    struct stat about;
+    char target[EM_PATH_MAX];
+    if (lstat(result, &about) == 0 && S_ISLNK(about.st_mode) && realpath(result, target))
+        result = target;
+    if (stat(result, &about) == 0 && !S_ISREG(about.st_mode))
+        return em_fail(ECHOMOT_ERR_INPUT, "output.file: %s is not a regular file", result);
+    const size_t length = strlen(result);
+    if (length + SUFFIX_ROOM >= EM_PATH_MAX)
+        return em_fail(ECHOMOT_ERR_INPUT, "output.file: the path is too long");
+    const int stem = (int)length - (length > 3 && strcmp(result + length - 3, ".h5") == 0 ? 3 : 0);
+    memcpy(names->result, result, length + 1);
+    snprintf(names->checkpoint, EM_PATH_MAX, "%.*s.checkpoint.h5", stem, result);
+    snprintf(names->xdmf, EM_PATH_MAX, "%.*s.xdmf", stem, result);
+    snprintf(names->lock, EM_PATH_MAX, "%.*s.lock", (int)length, result);
+    return ECHOMOT_OK;
+}
+
+void em_disk_draft_name(const char *path, char draft[EM_PATH_MAX])
+{
+    snprintf(draft, EM_PATH_MAX, "%.*s.part", EM_PATH_MAX - 8, path);
+}
+
+bool em_disk_holds(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 && about.st_size > 0;
+}
+
+/** 0 or an errno. Where space cannot be set aside, it must at least be free now. */
+static int allocate(int file, double bytes)
+{
+    struct rlimit limit;
+    if (bytes > 0x1p62 || (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur))
+        return EFBIG;
+    struct statvfs disk;
+    struct stat about;
+    if (fstatvfs(file, &disk) == 0 && disk.f_blocks > 0 && fstat(file, &about) == 0 &&
+        bytes > (double)disk.f_bavail * (double)disk.f_frsize + 512.0 * (double)about.st_blocks)
+        return ENOSPC;
+    while (fallocate(file, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0)
+        if (errno != EINTR)
+            return errno == ENOSPC || errno == EDQUOT || errno == EFBIG ? errno : 0;
+    return 0;
+}
+
+int em_disk_reserve(const char *path, double bytes)
+{
+    const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (file < 0)
+        return cannot_write(path, errno);
+    const int cause = allocate(file, bytes);
+    close(file);
+    if (cause)
+        return em_fail(ECHOMOT_ERR_IO, "no room for the %.3g MB of %s: %s", 1e-6 * bytes, path,
+                       strerror(cause));
+    return ECHOMOT_OK;
+}
+
+int em_disk_sync(const char *path)
+{
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return cannot_write(path, errno);
+    const int cause = fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP ? 0 : errno;
+    close(file);
+    return cause ? cannot_write(path, cause) : ECHOMOT_OK;
+}
+
+int em_disk_publish(const char *draft, const char *path)
+{
+    TRY(em_disk_sync(draft));
+    if (rename(draft, path) != 0)
+        return cannot_write(path, errno);
+    char folder[EM_PATH_MAX];
+    snprintf(folder, sizeof folder, "%s", path);
+    (void)em_disk_sync(dirname(folder)); /* not every file system can sync a folder */
+    return ECHOMOT_OK;
+}
+
+/** Whether `path` still names the open file: its last holder removes it on leaving. */
+static bool still_named(int file, const char *path)
+{
+    struct stat opened, named;
+    return fstat(file, &opened) == 0 && stat(path, &named) == 0 && opened.st_ino == named.st_ino;
+}
+
+int em_disk_lock(const em_file_names *names, int *lock)
+{
+    /* The ranks of a job that was just killed may take a moment to go. */
+    enum { ATTEMPTS = 30, PAUSE_MICROSECONDS = 100000 };
+    *lock = -1;
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        const int file = open(names->lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (file < 0)
+            return cannot_write(names->result, errno);
+        const int cause = flock(file, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
+        if (!cause && still_named(file, names->lock)) {
+            *lock = file;
+            return ECHOMOT_OK;
+        }
+        close(file);
+        if (cause && cause != EWOULDBLOCK) {
+            unlink(names->lock);
+            return ECHOMOT_OK;
+        }
+        usleep(PAUSE_MICROSECONDS);
+    }
+    return em_fail(ECHOMOT_ERR_INPUT, "another run is writing %s; wait for it, or change output.file",
+                   names->result);
+}
+
+void em_disk_unlock(const em_file_names *names, int *lock)
+{
+    if (*lock < 0)
+        return;
+    unlink(names->lock);
+    close(*lock);
+    *lock = -1;
+}

@@ -1,0 +1,36 @@
+/* Files as the operating system sees them: names, space, durability and locks. Nothing here is collective. */
+#ifndef EM_DISK_H
+#define EM_DISK_H
+
+#include <stdbool.h>
+
+enum { EM_PATH_MAX = 4096 };
+
+/** The files of a run. */
+typedef struct {
+    char result[EM_PATH_MAX], checkpoint[EM_PATH_MAX], xdmf[EM_PATH_MAX], lock[EM_PATH_MAX];
+} em_file_names;
+
+/** Follows a symbolic link, and refuses a path that holds anything but a regular file. */
+int em_disk_names(const char *result, em_file_names *names);
+
+/** The name under which `path` is written until it is whole. */
+void em_disk_draft_name(const char *path, char draft[EM_PATH_MAX]);
+
+/** Whether `path` names a file that is not empty. */
+bool em_disk_holds(const char *path);
+
+/** Makes the file if need be and sets aside `bytes` for it, so that no later write meets a full disk. */
+int em_disk_reserve(const char *path, double bytes);
+
+/** Returns once this node's writes to the file are on the disk. */
+int em_disk_sync(const char *path);
+
+/** Puts the finished draft in the place of `path`, at once and for good. */
+int em_disk_publish(const char *draft, const char *path);
+
+/** Keeps other runs off a result. *lock is -1 where the file system has no locks, which is no error. */
+int em_disk_lock(const em_file_names *names, int *lock);
+void em_disk_unlock(const em_file_names *names, int *lock);
+
+#endif

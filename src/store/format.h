@@ -1,0 +1,62 @@
+/* What the writers and readers of our files agree on. doc/files.md describes the formats. */
+#ifndef EM_FORMAT_H
+#define EM_FORMAT_H
+
+#include "mesh/mesh.h"
+#include "store/h5.h"
+
+#define EM_RESULT_FORMAT "echomot result"
+#define EM_CHECKPOINT_FORMAT "echomot checkpoint"
+enum { EM_RESULT_VERSION = 1, EM_CHECKPOINT_VERSION = 1 };
+enum { EM_MOST_STEPS = 1000000000, EM_SPLINE_TAIL = 3 /* J(a dt) needs at most so many earlier J^b */ };
+
+/** All that a current depends on. A result and its checkpoint each hold a copy. */
+typedef struct {
+    char *case_text;
+    uint64_t mesh_checksum, plan_checksum;
+} em_identity;
+
+uint64_t em_mesh_checksum(const em_mesh *mesh);
+int em_identity_define(em_h5 *file, const em_identity *identity);
+int em_identity_read(em_h5 *file, em_pool *pool, em_identity *identity);
+
+/** The name of one of a wave's datasets. */
+typedef struct {
+    char text[48];
+} em_wave_dataset;
+
+static inline em_wave_dataset em_wave_name(int wave, const char *dataset)
+{
+    em_wave_dataset name;
+    snprintf(name.text, sizeof name.text, "/waves/%d/%s", wave, dataset);
+    return name;
+}
+
+/** The samples of J in so many steps; none if `every` is 0. */
+static inline int em_sample_count(int steps, int every)
+{
+    return steps > 0 && every > 0 ? (steps - 1) / every + 1 : 0;
+}
+
+/** The contiguous part of the triangles or of the RWG functions that a rank reads and writes. */
+typedef struct {
+    em_global first;
+    em_local count;
+} em_share;
+
+static inline em_share em_share_of(MPI_Comm comm, em_global total)
+{
+    int rank, ranks;
+    MPI_Comm_rank(comm, &rank);
+    MPI_Comm_size(comm, &ranks);
+    const int64_t first = (int64_t)total * rank / ranks, end = (int64_t)total * (rank + 1) / ranks;
+    return (em_share){(em_global)first, (em_local)(end - first)};
+}
+
+/** How many rows to move in one call: enough to make it cheap, few enough to keep buffers small. */
+static inline int em_batch_rows(double row_bytes_on_all_ranks)
+{
+    return (int)fmax(4, fmin(16e6 / row_bytes_on_all_ranks, 64));
+}
+
+#endif

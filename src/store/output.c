@@ -1,0 +1,275 @@
+#include "store/output.h"
+
+#include <stddef.h>
+#include <string.h>
+
+static const struct {
+    const char *name, *units;
+    size_t offset;
+} COSTS[] = {
+    {"/cost/seconds", "s", offsetof(em_phase_cost, seconds)},
+    {"/cost/peak_bytes", "B", offsetof(em_phase_cost, peak_bytes)},
+    {"/cost/messages", "1", offsetof(em_phase_cost, messages)},
+    {"/cost/message_bytes", "B", offsetof(em_phase_cost, message_bytes)},
+    {"/cost/multiply_adds", "1", offsetof(em_phase_cost, multiply_adds)},
+    {"/cost/streamed_bytes", "B", offsetof(em_phase_cost, streamed_bytes)},
+};
+enum { COST_COUNT = sizeof COSTS / sizeof COSTS[0] };
+
+static em_h5_box list(int64_t count)
+{
+    return (em_h5_box){.rank = 1, .count = {count}};
+}
+
+static em_h5_box table(int64_t rows, int64_t columns)
+{
+    return (em_h5_box){.rank = 2, .count = {rows, columns}};
+}
+
+static em_h5_box current_box(em_share triangles, int first, int count)
+{
+    return (em_h5_box){.rank = 3, .count = {count, triangles.count, 3}, .first = {first, triangles.first}};
+}
+
+static em_h5_box rows_box(em_share rwgs, int first, int count)
+{
+    return (em_h5_box){.rank = 2, .count = {count, rwgs.count}, .first = {first, rwgs.first}};
+}
+
+int em_output_create(MPI_Comm comm, const em_output_spec *spec, em_output **output)
+{
+    em_pool pool = {0};
+    em_output *o;
+    TRY(em_agree(comm, EM_ALLOC(&pool, o, 1)));
+    *o = (em_output){.pool = pool,
+                     .comm = comm,
+                     .spec = *spec,
+                     .triangles = em_share_of(comm, spec->mesh->triangle_count),
+                     .rwgs = em_share_of(comm, spec->mesh->rwg_count)};
+    *output = o;
+    TRY(em_agree(comm, EM_ALLOC(&o->pool, o->progress, spec->wave_count)));
+    return em_agree(comm, em_thinning_create(&o->pool, spec->stride, &o->thinning));
+}
+
+void em_output_destroy(em_output **output)
+{
+    if (!*output)
+        return;
+    em_h5_close(&(*output)->file);
+    em_pool_free(&(*output)->pool);
+    *output = NULL;
+}
+
+double em_output_bytes(const em_output *output, int capacity)
+{
+    const em_output_spec *spec = &output->spec;
+    const em_mesh *mesh = spec->mesh;
+    const double samples = em_sample_count(capacity, spec->every);
+    const double wave = 12 * samples * mesh->triangle_count +
+                        4.0 * em_thinning_rows(&output->thinning, capacity) * mesh->rwg_count + 4096;
+    return spec->wave_count * wave + 8 * samples + 24.0 * mesh->vertex_count + 13.0 * mesh->triangle_count +
+           8.0 * mesh->rwg_count + 16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
+           32768;
+}
+
+/* ---- The structure, written by one rank ---- */
+
+static int define_mesh(em_h5 *file, const em_mesh *mesh)
+{
+    TRY(em_h5_define(file, "/mesh/vertices", EM_H5_DOUBLE, table(mesh->vertex_count, 3), "m",
+                     mesh->vertices));
+    TRY(em_h5_define(file, "/mesh/triangles", EM_H5_INT, table(mesh->triangle_count, 3), "1",
+                     mesh->triangles));
+    TRY(em_h5_define(file, "/mesh/bounds_solid", EM_H5_BYTE, list(mesh->triangle_count), "1",
+                     mesh->bounds_solid));
+    return em_h5_define(file, "/mesh/rwg", EM_H5_INT, table(mesh->rwg_count, 2), "1", mesh->rwg);
+}
+
+static int define_time(em_h5 *file, const em_output *o)
+{
+    const em_output_spec *spec = &o->spec;
+    TRY(em_h5_define_attribute(file, "step", EM_H5_DOUBLE, &spec->step));
+    TRY(em_h5_define_attribute(file, "every", EM_H5_INT, &spec->every));
+    TRY(em_h5_define_attribute(file, "stride", EM_H5_INT, &spec->stride));
+    TRY(em_h5_define_attribute(file, "spline_order", EM_H5_INT, &spec->spline_order));
+    TRY(em_h5_define_attribute(file, "requested_steps", EM_H5_INT, &spec->requested_steps));
+    TRY(em_h5_define_attribute(file, "capacity", EM_H5_INT, &o->capacity));
+    TRY(em_h5_define(file, "/filter", EM_H5_DOUBLE, list(2 * o->thinning.reach + 1), "1", o->thinning.taps));
+    const int samples = em_sample_count(o->capacity, spec->every);
+    em_pool pool = {0};
+    double *time;
+    TRY(EM_ALLOC(&pool, time, samples));
+    for (int i = 0; i < samples; i++)
+        time[i] = (double)i * spec->every * spec->step;
+    const int status = em_h5_define(file, "/time", EM_H5_DOUBLE, list(samples), "s", time);
+    em_pool_free(&pool);
+    return status;
+}
+
+static int define_cost(em_h5 *file)
+{
+    char names[EM_PHASE_COUNT * 32];
+    int length = 0;
+    for (int p = 0; p < EM_PHASE_COUNT; p++)
+        length += snprintf(names + length, 32, "%.30s\n", em_phase_name((em_phase)p));
+    TRY(em_h5_define_text(file, "/cost/phases", names));
+    for (int c = 0; c < COST_COUNT; c++)
+        TRY(em_h5_define(file, COSTS[c].name, EM_H5_DOUBLE, table(EM_PHASE_COUNT, EM_STATISTICS),
+                         COSTS[c].units, NULL));
+    TRY(em_h5_define(file, "/cost/ranks", EM_H5_INT, list(1), "1", NULL));
+    TRY(em_h5_define(file, "/cost/threads", EM_H5_INT, list(1), "1", NULL));
+    return em_h5_define(file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), "s", NULL);
+}
+
+static int define_all(em_h5 *file, const void *output)
+{
+    const em_output *o = output;
+    const em_mesh *mesh = o->spec.mesh;
+    const int waves = o->spec.wave_count;
+    TRY(em_identity_define(file, &o->spec.identity));
+    TRY(define_mesh(file, mesh));
+    TRY(define_time(file, o));
+    TRY(define_cost(file));
+    TRY(em_h5_define(file, "/progress/steps", EM_H5_INT, list(waves), "1", NULL));
+    TRY(em_h5_define(file, "/progress/finished", EM_H5_BYTE, list(waves), "1", NULL));
+    TRY(em_h5_define(file, "/progress/residue", EM_H5_DOUBLE, list(waves), "1", NULL));
+    const em_h5_box current =
+        current_box((em_share){0, mesh->triangle_count}, 0, em_sample_count(o->capacity, o->spec.every));
+    const em_h5_box rows = table(em_thinning_rows(&o->thinning, o->capacity), mesh->rwg_count);
+    for (int w = 0; w < waves; w++) {
+        TRY(em_h5_define(file, em_wave_name(w, "J").text, EM_H5_FLOAT, current, "A/m", NULL));
+        TRY(em_h5_define(file, em_wave_name(w, "coefficients").text, EM_H5_FLOAT, rows, "A/m", NULL));
+    }
+    return ECHOMOT_OK;
+}
+
+/* ---- The data, written by all ranks ---- */
+
+/** Rank 0 alone has something to write. */
+static int write_shared(const em_output *o, em_h5 *file, const char *name, em_h5_type type, em_h5_box box,
+                        const void *data)
+{
+    int rank;
+    MPI_Comm_rank(o->comm, &rank);
+    if (rank > 0)
+        box.count[0] = 0;
+    return em_h5_write(file, name, type, box, data);
+}
+
+static int write_progress_with(const em_output *o, em_h5 *file, em_pool *pool)
+{
+    const int waves = o->spec.wave_count;
+    double *residue;
+    int *steps;
+    uint8_t *finished;
+    TRY(em_agree(o->comm, EM_ALLOC(pool, residue, waves)));
+    TRY(em_agree(o->comm, EM_ALLOC(pool, steps, waves)));
+    TRY(em_agree(o->comm, EM_ALLOC(pool, finished, waves)));
+    for (int w = 0; w < waves; w++) {
+        residue[w] = o->progress[w].residue;
+        steps[w] = o->progress[w].steps;
+        finished[w] = o->progress[w].finished;
+    }
+    TRY(write_shared(o, file, "/progress/residue", EM_H5_DOUBLE, list(waves), residue));
+    TRY(write_shared(o, file, "/progress/steps", EM_H5_INT, list(waves), steps));
+    return write_shared(o, file, "/progress/finished", EM_H5_BYTE, list(waves), finished);
+}
+
+static int write_progress(const em_output *o, em_h5 *file)
+{
+    em_pool pool = {0};
+    const int status = write_progress_with(o, file, &pool);
+    em_pool_free(&pool);
+    return status;
+}
+
+/** Copies a box, a batch of rows at a time. */
+static int copy_box(MPI_Comm comm, em_h5 *from, em_h5 *to, const char *name, em_h5_box box, int batch,
+                    float *buffer)
+{
+    const int rows = (int)box.count[0];
+    for (int row = 0; row < rows; row += batch) {
+        box.first[0] = row;
+        box.count[0] = em_min(batch, rows - row);
+        TRY(em_agree(comm, em_h5_read(from, name, EM_H5_FLOAT, box, buffer)));
+        TRY(em_h5_write(to, name, EM_H5_FLOAT, box, buffer));
+    }
+    return ECHOMOT_OK;
+}
+
+static int copy_waves(const em_output *o, em_h5 *old, em_h5 *draft, em_pool *pool)
+{
+    const int batch = em_batch_rows(12.0 * o->spec.mesh->triangle_count);
+    float *buffer;
+    TRY(em_agree(o->comm,
+                 EM_ALLOC(pool, buffer, (size_t)batch * em_max(3 * o->triangles.count, o->rwgs.count))));
+    for (int w = 0; w < o->spec.wave_count; w++) {
+        const int steps = o->progress[w].steps;
+        if (steps == 0)
+            continue;
+        TRY(em_agree(o->comm, old->id > 0 ? ECHOMOT_OK
+                                          : em_h5_open_to_read(o->spec.path, EM_RESULT_FORMAT,
+                                                               EM_RESULT_VERSION, old)));
+        TRY(copy_box(o->comm, old, draft, em_wave_name(w, "J").text,
+                     current_box(o->triangles, 0, em_sample_count(steps, o->spec.every)), batch, buffer));
+        TRY(copy_box(o->comm, old, draft, em_wave_name(w, "coefficients").text,
+                     rows_box(o->rwgs, 0, em_thinning_rows(&o->thinning, steps)), batch, buffer));
+    }
+    return write_progress(o, draft);
+}
+
+int em_output_reopen(em_output *output, int capacity)
+{
+    output->capacity = capacity;
+    return em_h5_open_to_write(output->comm, output->spec.path, &output->file);
+}
+
+int em_output_rebuild(em_output *output, int capacity)
+{
+    TRY(em_h5_close(&output->file));
+    output->capacity = capacity;
+    em_h5 draft = {0}, old = {0};
+    TRY(em_h5_draft(output->comm, output->spec.path, EM_RESULT_FORMAT, EM_RESULT_VERSION,
+                    em_output_bytes(output, capacity), define_all, output, &draft));
+    em_pool pool = {0};
+    const int copied = copy_waves(output, &old, &draft, &pool);
+    em_pool_free(&pool);
+    em_h5_close(&old);
+    TRY(em_h5_publish(output->comm, &draft, output->spec.path, copied));
+    return em_output_reopen(output, capacity);
+}
+
+int em_output_write_current(em_output *output, int wave, int first, int count, const float *current)
+{
+    return em_h5_write(&output->file, em_wave_name(wave, "J").text, EM_H5_FLOAT,
+                       current_box(output->triangles, first, count), current);
+}
+
+int em_output_write_rows(em_output *output, int wave, int first, int count, const float *rows)
+{
+    return em_h5_write(&output->file, em_wave_name(wave, "coefficients").text, EM_H5_FLOAT,
+                       rows_box(output->rwgs, first, count), rows);
+}
+
+int em_output_commit(em_output *output)
+{
+    TRY(em_h5_sync(&output->file));
+    TRY(write_progress(output, &output->file));
+    return em_h5_sync(&output->file);
+}
+
+int em_output_write_cost(em_output *output, const em_job_cost *cost)
+{
+    em_h5 *file = &output->file;
+    for (int c = 0; c < COST_COUNT; c++) {
+        double values[EM_PHASE_COUNT][EM_STATISTICS];
+        for (int p = 0; p < EM_PHASE_COUNT; p++)
+            for (int s = 0; s < EM_STATISTICS; s++)
+                memcpy(&values[p][s], (const char *)&cost->phase[s][p] + COSTS[c].offset, sizeof(double));
+        TRY(write_shared(output, file, COSTS[c].name, EM_H5_DOUBLE, table(EM_PHASE_COUNT, EM_STATISTICS),
+                         values));
+    }
+    TRY(write_shared(output, file, "/cost/ranks", EM_H5_INT, list(1), &cost->ranks));
+    TRY(write_shared(output, file, "/cost/threads", EM_H5_INT, list(1), &cost->threads));
+    return write_shared(output, file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), &cost->wall_seconds);
+}

@@ -1,0 +1,65 @@
+/*
+ * Writing a result file. Its datasets have room for a fixed number of steps; to change that, the file is
+ * copied and the copy renamed. All functions are collective.
+ */
+#ifndef EM_OUTPUT_H
+#define EM_OUTPUT_H
+
+#include "base/timers.h"
+#include "store/format.h"
+#include "store/result.h"
+#include "store/thinning.h"
+
+typedef struct {
+    const char *path;
+    const em_mesh *mesh;
+    em_identity identity;
+    double step;
+    int requested_steps; /* 0: until the current has died away */
+    int every, stride, spline_order, wave_count;
+} em_output_spec;
+
+/** What a job cost. Each quantity has its minimum, mean and maximum over the ranks. */
+enum { EM_MIN, EM_MEAN, EM_MAX, EM_STATISTICS };
+typedef struct {
+    int ranks, threads;
+    double wall_seconds;
+    em_phase_cost phase[EM_STATISTICS][EM_PHASE_COUNT];
+} em_job_cost;
+
+typedef struct {
+    em_pool pool;
+    MPI_Comm comm;
+    em_output_spec spec;
+    em_thinning thinning;
+    em_share triangles, rwgs;
+    int capacity;               /* steps that the file has room for */
+    em_wave_progress *progress; /* by wave; the caller keeps it up to date, the same on every rank */
+    em_h5 file;
+} em_output;
+
+/** Touches no file. What the spec points to must outlive the output. */
+int em_output_create(MPI_Comm comm, const em_output_spec *spec, em_output **output);
+void em_output_destroy(em_output **output);
+
+/** Not collective. The size of the file with room for so many steps, rounded up. */
+double em_output_bytes(const em_output *output, int capacity);
+
+/** Opens the file as it is; it has room for `capacity` steps. */
+int em_output_reopen(em_output *output, int capacity);
+
+/** Replaces the file by one with room for `capacity` steps, which holds all that `progress` counts. */
+int em_output_rebuild(em_output *output, int capacity);
+
+/** Writes this rank's share of some samples of J, [count][triangles][3]. */
+int em_output_write_current(em_output *output, int wave, int first, int count, const float *current);
+
+/** Writes this rank's share of some rows of coefficients, [count][rwgs]. */
+int em_output_write_rows(em_output *output, int wave, int first, int count, const float *rows);
+
+/** Makes the data durable, and only then records the progress that vouches for it. */
+int em_output_commit(em_output *output);
+
+int em_output_write_cost(em_output *output, const em_job_cost *cost);
+
+#endif

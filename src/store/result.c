@@ -1,0 +1,233 @@
+#include "store/result.h"
+
+#include "store/format.h"
+#include "store/summary.h"
+#include "store/thinning.h"
+
+#include <string.h>
+
+enum { TILE = 512 };
+
+struct em_result {
+    em_pool pool;
+    em_h5 file;
+    em_mesh mesh;
+    em_thinning thinning;
+    em_result_outline outline;
+    float *rows; /* a growing buffer */
+};
+
+/** Reads a whole dataset of *rows rows, each of `columns` values that make up one element of `size` bytes. */
+static int read_table(em_result *r, const char *name, em_h5_type type, int columns, size_t size,
+                      em_global *rows, void **data)
+{
+    em_h5_box shape;
+    TRY(em_h5_read_shape(&r->file, name, columns > 1 ? 2 : 1, &shape));
+    if (shape.count[1] != columns || shape.count[0] == 0)
+        return em_h5_damaged(&r->file, name);
+    *rows = (em_global)shape.count[0];
+    *data = em_pool_alloc(&r->pool, *rows, size);
+    return *data ? em_h5_read(&r->file, name, type, shape, *data) : ECHOMOT_ERR_MEMORY;
+}
+
+static bool all_below(const em_global *indices, int64_t count, int64_t limit)
+{
+    for (int64_t i = 0; i < count; i++)
+        if (indices[i] < 0 || indices[i] >= limit)
+            return false;
+    return true;
+}
+
+static int read_mesh(em_result *r)
+{
+    em_mesh *mesh = &r->mesh;
+    void *vertices, *triangles, *rwg, *solid;
+    em_global flags;
+    TRY(read_table(r, "/mesh/vertices", EM_H5_DOUBLE, 3, sizeof(vec3), &mesh->vertex_count, &vertices));
+    TRY(read_table(r, "/mesh/triangles", EM_H5_INT, 3, sizeof(em_global[3]), &mesh->triangle_count,
+                   &triangles));
+    TRY(read_table(r, "/mesh/rwg", EM_H5_INT, 2, sizeof(em_rwg), &mesh->rwg_count, &rwg));
+    TRY(read_table(r, "/mesh/bounds_solid", EM_H5_BYTE, 1, 1, &flags, &solid));
+    const int64_t sides = 3 * (int64_t)mesh->triangle_count;
+    if (flags != mesh->triangle_count || !all_below(triangles, sides, mesh->vertex_count) ||
+        !all_below(rwg, 2 * (int64_t)mesh->rwg_count, sides))
+        return em_h5_damaged(&r->file, "/mesh");
+    mesh->vertices = vertices;
+    mesh->triangles = triangles;
+    mesh->rwg = rwg;
+    mesh->bounds_solid = solid;
+    for (em_global t = 0; t < flags; t++)
+        mesh->bounds_solid[t] = ((const uint8_t *)solid)[t] != 0;
+    mesh->low = mesh->high = mesh->vertices[0];
+    for (em_global v = 0; v < mesh->vertex_count; v++)
+        for (int k = 0; k < 3; k++) {
+            mesh->low.at[k] = fmin(mesh->low.at[k], mesh->vertices[v].at[k]);
+            mesh->high.at[k] = fmax(mesh->high.at[k], mesh->vertices[v].at[k]);
+        }
+    return ECHOMOT_OK;
+}
+
+static int load(em_result *r, const char *path)
+{
+    em_summary summary;
+    TRY(em_h5_open_to_read(path, EM_RESULT_FORMAT, EM_RESULT_VERSION, &r->file));
+    TRY(em_summary_read(&r->file, &r->pool, &summary));
+    TRY(read_mesh(r));
+    TRY(em_thinning_create(&r->pool, summary.stride, &r->thinning));
+    r->outline = (em_result_outline){.case_text = summary.identity.case_text,
+                                     .mesh = &r->mesh,
+                                     .step = summary.step,
+                                     .every = summary.every,
+                                     .spline_order = summary.spline_order,
+                                     .stride = summary.stride,
+                                     .band_top = em_thinning_band(&r->thinning) / summary.step,
+                                     .wave_count = summary.wave_count,
+                                     .progress = summary.progress};
+    return ECHOMOT_OK;
+}
+
+int em_result_open(const char *path, em_result **result)
+{
+    em_pool pool = {0};
+    TRY(EM_ALLOC(&pool, *result, 1));
+    (*result)->pool = pool;
+    const int status = load(*result, path);
+    if (status != ECHOMOT_OK)
+        em_result_close(result);
+    return status;
+}
+
+void em_result_close(em_result **result)
+{
+    if (!*result)
+        return;
+    em_h5_close(&(*result)->file);
+    em_pool_free(&(*result)->pool);
+    *result = NULL;
+}
+
+const em_result_outline *em_result_get_outline(const em_result *result)
+{
+    return &result->outline;
+}
+
+int em_result_sample_count(const em_result *result, int wave)
+{
+    return em_sample_count(result->outline.progress[wave].steps, result->outline.every);
+}
+
+static int check_wave(const em_result *r, int wave)
+{
+    if (wave < 0 || wave >= r->outline.wave_count)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s has no wave %d: its waves are 0 to %d", r->file.path, wave,
+                       r->outline.wave_count - 1);
+    if (r->outline.progress[wave].steps == 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s holds nothing of wave %d yet; finish the run with --restart",
+                       r->file.path, wave);
+    return ECHOMOT_OK;
+}
+
+static int check_range(const char *what, int first, int count, int limit)
+{
+    if (first < 0 || count < 0 || count > limit - first)
+        return em_fail(ECHOMOT_ERR_INPUT, "%d %s from number %d were asked for, but there are %d", count,
+                       what, first, limit);
+    return ECHOMOT_OK;
+}
+
+int em_result_current(em_result *result, int wave, int first_sample, int samples, em_global first_triangle,
+                      em_global triangles, float *current)
+{
+    TRY(check_wave(result, wave));
+    TRY(check_range("samples", first_sample, samples, em_result_sample_count(result, wave)));
+    TRY(check_range("triangles", first_triangle, triangles, result->mesh.triangle_count));
+    const em_h5_box box = {
+        .rank = 3, .count = {samples, triangles, 3}, .first = {first_sample, first_triangle}};
+    return em_h5_read(&result->file, em_wave_name(wave, "J").text, EM_H5_FLOAT, box, current);
+}
+
+static int read_rows(em_result *r, int wave, int first, int count, em_share rwgs)
+{
+    TRY(EM_RESERVE(&r->pool, r->rows, (size_t)count * rwgs.count));
+    const em_h5_box box = {.rank = 2, .count = {count, rwgs.count}, .first = {first, rwgs.first}};
+    return em_h5_read(&r->file, em_wave_name(wave, "coefficients").text, EM_H5_FLOAT, box, r->rows);
+}
+
+/* The filter that thinned the coefficients, times the stride, is also the one that interpolates them. */
+int em_result_coefficients(em_result *result, int wave, int first_step, int steps, em_global first_rwg,
+                           em_global rwgs, float *coefficients)
+{
+    TRY(check_wave(result, wave));
+    TRY(check_range("RWG functions", first_rwg, rwgs, result->mesh.rwg_count));
+    const em_thinning *thinning = &result->thinning;
+    const int last = result->outline.progress[wave].steps - 1, stride = thinning->stride;
+    const int first_row = em_max(0, em_min(first_step, last)) / stride;
+    const int end_row = em_max(0, em_min(first_step + steps - 1, last)) / stride + thinning->span;
+    TRY(read_rows(result, wave, first_row, end_row - first_row, (em_share){first_rwg, rwgs}));
+#pragma omp parallel for collapse(2)
+    for (em_global tile = 0; tile < rwgs; tile += TILE)
+        for (int i = 0; i < steps; i++) {
+            const int b = em_min(first_step + i, last), length = em_min(TILE, rwgs - tile);
+            float *to = coefficients + (size_t)i * rwgs + tile;
+            memset(to, 0, sizeof(float) * length);
+            for (int row = b / stride; b >= 0 && row < b / stride + thinning->span; row++) {
+                const float weight = (float)(stride * em_thinning_weight(thinning, row, b));
+                const float *from = result->rows + (size_t)(row - first_row) * rwgs + tile;
+#pragma omp simd
+                for (int f = 0; f < length; f++)
+                    to[f] += weight * from[f];
+            }
+        }
+    return ECHOMOT_OK;
+}
+
+/**
+ * What turns the sum over rows of exp(-2 pi i f t_row) y_row into the spectrum. The spline's transform is
+ * dt (sinc(f dt) exp(-pi i f dt))^(d + 1), and thinning scaled the sum by gain / stride.
+ */
+static double complex spectral_scale(const em_result *r, double frequency)
+{
+    const double cycles = frequency * r->outline.step, x = M_PI * cycles;
+    const int power = r->outline.spline_order + 1;
+    return r->outline.step * pow(sin(x) / x, power) * cexp(-power * x * I) * r->thinning.stride /
+           em_thinning_gain(&r->thinning, cycles);
+}
+
+/** Adds to one frequency's spectrum the `count` rows that were read, which start at `first`, of `rows`. */
+static void transform_rows(const em_result *r, double frequency, int first, int count, int rows,
+                           double complex *spectrum)
+{
+    const em_global rwgs = r->mesh.rwg_count;
+    const double turn = -2 * M_PI * frequency * r->outline.step * r->thinning.stride;
+    const double complex scale = spectral_scale(r, frequency);
+    for (int i = 0; i < count; i++) {
+        double complex weight = scale * cexp(I * turn * (first + i - r->thinning.lead));
+        if (first + i == rows - 1) /* the last row stands for all later ones: a geometric series */
+            weight /= 1 - cexp(I * turn);
+        const float *row = r->rows + (size_t)i * rwgs;
+        for (em_global f = 0; f < rwgs; f++)
+            spectrum[f] += weight * (double)row[f];
+    }
+}
+
+int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
+                       double complex *spectrum)
+{
+    TRY(check_wave(result, wave));
+    for (int k = 0; k < count; k++)
+        if (!(frequency[k] > 0 && frequency[k] <= result->outline.band_top))
+            return em_fail(ECHOMOT_ERR_INPUT, "%g Hz is outside the band that %s holds, 0 to %g Hz",
+                           frequency[k], result->file.path, result->outline.band_top);
+    const em_global rwgs = result->mesh.rwg_count;
+    const int rows = em_thinning_rows(&result->thinning, result->outline.progress[wave].steps);
+    const int batch = em_batch_rows(4.0 * rwgs);
+    memset(spectrum, 0, sizeof(double complex) * count * rwgs);
+    for (int first = 0; first < rows; first += batch) {
+        const int taken = em_min(batch, rows - first);
+        TRY(read_rows(result, wave, first, taken, (em_share){0, rwgs}));
+#pragma omp parallel for
+        for (int k = 0; k < count; k++)
+            transform_rows(result, frequency[k], first, taken, rows, spectrum + (size_t)k * rwgs);
+    }
+    return ECHOMOT_OK;
+}

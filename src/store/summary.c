@@ -1,0 +1,51 @@
+#include "store/summary.h"
+
+#include "store/thinning.h"
+
+static int read_progress(em_h5 *file, em_pool *pool, em_summary *s)
+{
+    em_h5_box shape;
+    TRY(em_h5_read_shape(file, "/progress/steps", 1, &shape));
+    s->wave_count = (int)shape.count[0];
+    int *steps;
+    uint8_t *finished;
+    double *residue;
+    TRY(EM_ALLOC(pool, steps, s->wave_count));
+    TRY(EM_ALLOC(pool, finished, s->wave_count));
+    TRY(EM_ALLOC(pool, residue, s->wave_count));
+    TRY(EM_ALLOC(pool, s->progress, s->wave_count));
+    TRY(em_h5_read(file, "/progress/finished", EM_H5_BYTE, shape, finished));
+    TRY(em_h5_read(file, "/progress/steps", EM_H5_INT, shape, steps));
+    TRY(em_h5_read(file, "/progress/residue", EM_H5_DOUBLE, shape, residue));
+    for (int w = 0; w < s->wave_count; w++) {
+        if (steps[w] < 0 || steps[w] > s->capacity)
+            return em_h5_damaged(file, "/progress/steps");
+        s->progress[w] = (em_wave_progress){steps[w], finished[w] != 0, residue[w]};
+    }
+    return ECHOMOT_OK;
+}
+
+int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary)
+{
+    em_summary *s = summary;
+    TRY(em_identity_read(file, pool, &s->identity));
+    TRY(em_h5_read_attribute(file, "step", EM_H5_DOUBLE, &s->step));
+    TRY(em_h5_read_attribute(file, "requested_steps", EM_H5_INT, &s->requested_steps));
+    TRY(em_h5_read_attribute(file, "capacity", EM_H5_INT, &s->capacity));
+    TRY(em_h5_read_attribute(file, "every", EM_H5_INT, &s->every));
+    TRY(em_h5_read_attribute(file, "stride", EM_H5_INT, &s->stride));
+    TRY(em_h5_read_attribute(file, "spline_order", EM_H5_INT, &s->spline_order));
+    if (!(s->step > 0) || s->every < 0 || s->stride < 1 || s->stride > EM_MAX_STRIDE || s->capacity < 1 ||
+        s->capacity > EM_MOST_STEPS || s->spline_order < 1 || s->spline_order > EM_SPLINE_TAIL)
+        return em_h5_damaged(file, "the sampling in time");
+    return read_progress(file, pool, s);
+}
+
+int em_summary_load(const char *path, em_pool *pool, em_summary *summary)
+{
+    em_h5 file;
+    TRY(em_h5_open_to_read(path, EM_RESULT_FORMAT, EM_RESULT_VERSION, &file));
+    const int status = em_summary_read(&file, pool, summary);
+    em_h5_close(&file);
+    return status;
+}

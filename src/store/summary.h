@@ -1,0 +1,20 @@
+/* What a result file says of its run, apart from the mesh and the currents. Not collective. */
+#ifndef EM_SUMMARY_H
+#define EM_SUMMARY_H
+
+#include "store/format.h"
+#include "store/result.h"
+
+typedef struct {
+    em_identity identity;
+    double step;
+    int requested_steps, capacity, every, stride, spline_order, wave_count;
+    em_wave_progress *progress; /* by wave */
+} em_summary;
+
+int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary);
+
+/** Opens the result at `path`, reads its summary and closes it. */
+int em_summary_load(const char *path, em_pool *pool, em_summary *summary);
+
+#endif

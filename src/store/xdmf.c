@@ -1,0 +1,100 @@
+#include "store/xdmf.h"
+
+#include "base/log.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+static void put_escaped(FILE *xml, const char *text)
+{
+    for (; *text; text++) {
+        if (strchr("&<>\"'", *text) || *text == '\t' || *text == '\n' || *text == '\r')
+            fprintf(xml, "&#%d;", *text);
+        else
+            fputc(*text, xml);
+    }
+}
+
+static const char *file_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/** Ends a DataItem's opening tag, and gives it a dataset of the result, which lies in the same folder. */
+static void put_dataset(FILE *xml, const em_output *o, const char *dataset)
+{
+    fputs(" Format=\"HDF\">./", xml);
+    put_escaped(xml, file_name(o->spec.path));
+    fprintf(xml, ":%s</DataItem>", dataset);
+}
+
+static void put_mesh(FILE *xml, const em_output *o)
+{
+    const em_mesh *mesh = o->spec.mesh;
+    fprintf(xml, " <Topology TopologyType=\"Triangle\" NumberOfElements=\"%d\">", mesh->triangle_count);
+    fprintf(xml, "<DataItem Dimensions=\"%d 3\" NumberType=\"Int\" Precision=\"4\"", mesh->triangle_count);
+    put_dataset(xml, o, "/mesh/triangles");
+    fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
+    fprintf(xml, "<DataItem Dimensions=\"%d 3\" NumberType=\"Float\" Precision=\"8\"", mesh->vertex_count);
+    put_dataset(xml, o, "/mesh/vertices");
+    fputs("</Geometry>\n", xml);
+}
+
+static void put_current(FILE *xml, const em_output *o, int wave, int sample)
+{
+    const int triangles = o->spec.mesh->triangle_count;
+    if (o->spec.wave_count == 1)
+        fputs(" <Attribute Name=\"J\"", xml);
+    else
+        fprintf(xml, " <Attribute Name=\"J%d\"", wave);
+    fprintf(
+        xml,
+        " AttributeType=\"Vector\" Center=\"Cell\"><DataItem ItemType=\"HyperSlab\" Dimensions=\"%d 3\">\n"
+        "  <DataItem Dimensions=\"3 3\" NumberType=\"Int\" Format=\"XML\">%d 0 0 1 1 1 1 %d 3</DataItem>\n"
+        "  <DataItem Dimensions=\"%d %d 3\" NumberType=\"Float\" Precision=\"4\"",
+        triangles, sample, triangles, em_sample_count(o->capacity, o->spec.every), triangles);
+    put_dataset(xml, o, em_wave_name(wave, "J").text);
+    fputs("\n </DataItem></Attribute>\n", xml);
+}
+
+static void put_all(FILE *xml, const em_output *o, int samples)
+{
+    fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\"><Domain>\n"
+          "<Grid Name=\"current\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+          xml);
+    for (int sample = 0; sample < samples; sample++) {
+        fprintf(xml, "<Grid Name=\"body\" GridType=\"Uniform\">\n <Time Value=\"%.15g\"/>\n",
+                (double)sample * o->spec.every * o->spec.step);
+        put_mesh(xml, o);
+        for (int wave = 0; wave < o->spec.wave_count; wave++)
+            if (o->progress[wave].steps > 0)
+                put_current(xml, o, wave, sample);
+        fputs("</Grid>\n", xml);
+    }
+    fputs("</Grid>\n</Domain></Xdmf>\n", xml);
+}
+
+int em_xdmf_write(const em_output *output, const char *path)
+{
+    int samples = 0;
+    for (int wave = 0; wave < output->spec.wave_count; wave++)
+        samples = em_max(samples, em_sample_count(output->progress[wave].steps, output->spec.every));
+    if (samples == 0) {
+        unlink(path);
+        return ECHOMOT_OK;
+    }
+    char draft[EM_PATH_MAX];
+    em_disk_draft_name(path, draft);
+    FILE *xml = fopen(draft, "w");
+    if (xml) {
+        put_all(xml, output, samples);
+        const bool whole = !ferror(xml);
+        if (fclose(xml) == 0 && whole && rename(draft, path) == 0)
+            return ECHOMOT_OK;
+    }
+    const int status = em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s", path, strerror(errno));
+    unlink(draft);
+    return status;
+}
