@@ -1,0 +1,61 @@
+/*
+ * How the near field is stored. An entry with lag l acts on a current that is known l steps ahead of its
+ * use, so entries are classed by lag, and a class whose least lag is k is read once in k steps and serves all
+ * k. Entries of one column and lag in a group of 16 rows make a vector, stored without its zeros.
+ */
+#ifndef EM_BANDS_H
+#define EM_BANDS_H
+
+#include "base/cpu.h"
+#include "tree/rows.h"
+
+enum {
+    EM_TILE_GROUPS = EM_TILE_ROWS / EM_GROUP_ROWS,
+    EM_LAG_CLASSES = 8,
+    EM_MAX_SPAN = 16,
+    EM_MAX_GATHERED = 1 << 16
+};
+
+/** The least lag of each class, and so the steps that one pass over it serves. */
+static const int EM_CLASS_SPAN[EM_LAG_CLASSES] = {1, 2, 3, 4, 6, 8, 12, EM_MAX_SPAN};
+
+/** A pass first gathers `count` currents of each column, from lag `oldest` on, one after the other. */
+typedef struct {
+    em_local column;
+    int32_t oldest, count;
+} em_band_column;
+
+typedef struct {
+    uint16_t rows;   /* a bit for each row that has a value */
+    uint16_t offset; /* in the gathered currents, for the pass's first step */
+} em_band_vector;
+
+/** Entries of one class, for a tile's rows and some of its columns. */
+typedef struct em_band_block {
+    struct em_band_block *next;
+    int span;
+    em_local columns;
+    int32_t vector_end[EM_TILE_GROUPS]; /* of each group */
+    int32_t values;
+    const em_band_column *column;
+    const em_band_vector *vector;
+    const float *value; /* a vector's worth may be read past the end */
+} em_band_block;
+
+typedef struct {
+    em_local first_row; /* among this rank's */
+    int rows;
+    bool has_ghosts;
+    int oldest; /* the greatest lag */
+    em_band_block *blocks[EM_LAG_CLASSES];
+} em_band_tile;
+
+/**
+ * Subtracts a block's products from `future`, whose plane s is the tile's right-hand side s steps on.
+ * past[l] is the plane of currents with lag l at the first step; `gathered` is work space.
+ */
+typedef void em_band_kernel(const em_band_block *block, const float *const *past, float *gathered,
+                            float *const *future);
+EM_ISA_DECLARE(em_band_kernel, em_band_product);
+
+#endif

@@ -1,0 +1,41 @@
+/* The near field: the banded matrices of this rank's rows, and the recent currents of their columns. */
+#ifndef EM_NEAR_H
+#define EM_NEAR_H
+
+#include "base/timers.h"
+#include "near/fill.h"
+#include "tree/partition.h"
+#include "tree/ring.h"
+
+typedef struct em_near em_near;
+
+/** Rows of a sparse matrix. */
+typedef struct {
+    em_local rows;
+    size_t *start;     /* [rows + 1] */
+    em_global *column; /* ascending in each row */
+    float *value;
+} em_sparse;
+
+/** Collective. Also gives this rank's rows of Z1, the matrix of lag 0, in `z1_pool`. */
+int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_options *options, int waves,
+                   em_timers *timers, em_pool *z1_pool, em_sparse *z1, em_near **near);
+void em_near_destroy(em_near **near);
+
+/** The greatest lag on this rank. */
+int em_near_oldest_lag(const em_near *near);
+
+/** Collective. Forgets all currents. */
+void em_near_reset(em_near *near);
+
+/** Collective. Takes J^b from the ring of this rank's rows and starts to send it to the ranks that need it.
+ */
+void em_near_push(em_near *near, int b, const em_ring *currents);
+
+/**
+ * Collective. With all currents before J^b pushed, completes their near field in the right-hand side for
+ * J^b, and subtracts parts of it from those up to EM_MAX_SPAN - 1 steps later.
+ */
+void em_near_apply(em_near *near, int b, int waves, const em_ring *future);
+
+#endif

@@ -1,0 +1,53 @@
+/* A panel: the entries of a tile's rows and some of its columns, while they are summed and before packing. */
+#ifndef EM_PANEL_H
+#define EM_PANEL_H
+
+#include "near/bands.h"
+
+/** The lags that a group of rows may have with a column. */
+typedef struct {
+    int32_t first, count;
+    int32_t start; /* in the panel's vectors; -1 until something is added */
+} em_window;
+
+typedef struct {
+    em_local columns;
+    int groups;
+    const em_local *column; /* in the rank's list of columns */
+    em_window (*window)[EM_TILE_GROUPS];
+    float (*vector)[EM_GROUP_ROWS];
+    int32_t vectors_used;
+} em_panel;
+
+/** An entry of lag 0, which belongs to Z1. */
+typedef struct {
+    em_local row, column;
+    float value;
+} em_z1_entry;
+
+/** One thread's store of packed entries. Starts as {0}. */
+typedef struct {
+    em_pool kept, scratch;
+    char *slab;
+    size_t slab_left;
+    em_z1_entry *z1; /* in `scratch` */
+    size_t z1_count;
+    uint16_t *rows; /* by the panel's vector */
+    em_band_column *columns;
+} em_packer;
+
+/** Adds a panel's entries to its tile's blocks, and those of lag 0 to the packer's list. */
+int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile);
+
+typedef void em_nonzero_kernel(const float (*vector)[EM_GROUP_ROWS], int count, uint16_t *rows);
+typedef float *em_compress_kernel(const float (*vector)[EM_GROUP_ROWS], const uint16_t *rows, int count,
+                                  float *to);
+
+/** Marks the rows of each vector that are not zero. */
+EM_ISA_DECLARE(em_nonzero_kernel, em_mark_nonzero);
+
+/** Writes the marked values of some vectors, and perhaps a vector's worth of rubbish after the returned end.
+ */
+EM_ISA_DECLARE(em_compress_kernel, em_compress);
+
+#endif
