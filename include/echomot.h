@@ -103,6 +103,70 @@ ECHOMOT_API void echomot_case_destroy(echomot_case **spec);
 
 /* ---- Runs ---- */
 
+/**
+ * A case being solved into its result file. Its functions are collective unless they say otherwise. It uses
+ * the caller's PETSc if that is initialised, and otherwise starts and ends its own.
+ */
+typedef struct echomot_run echomot_run;
+
+/**
+ * Checks and copies the case, and loads its mesh. If `mesh` is given, every rank must pass the same one; it
+ * takes the place of the case's, and must outlive the run. No file is written before the first step.
+ */
+ECHOMOT_API int echomot_run_create(MPI_Comm comm, const echomot_case *spec, const echomot_mesh *mesh,
+                                   echomot_run **run);
+
+/** Clears the handle, which may be empty. An unfinished run can be resumed from its last checkpoint. */
+ECHOMOT_API void echomot_run_destroy(echomot_run **run);
+
+/** Before the first step: whether to go on from the result and checkpoint of an earlier run, if any. */
+ECHOMOT_API int echomot_run_set_restart(echomot_run *run, int restart);
+
+/** Before the first step: words such as "-ksp_rtol", "1e-10", which join PETSc's options database. */
+ECHOMOT_API int echomot_run_set_petsc_options(echomot_run *run, int count, const char *const *words);
+
+/**
+ * Before the first step: prints the resolved case, the plan and its predicted cost to `stream`, which may be
+ * NULL. It assumes so many ranks and threads, or the run's own where these are 0.
+ */
+ECHOMOT_API int echomot_run_dry(echomot_run *run, int ranks, int threads, FILE *stream);
+
+/**
+ * Marches a block of waves one step on. The first call builds the matrices and the last completes the result.
+ * After a failure or ECHOMOT_STOPPED, the run takes no more steps.
+ */
+ECHOMOT_API int echomot_run_step(echomot_run *run);
+
+/** Takes all the remaining steps. */
+ECHOMOT_API int echomot_run_to_end(echomot_run *run);
+
+/** Not collective. Whether the run has finished, stopped or failed. */
+ECHOMOT_API int echomot_run_done(const echomot_run *run);
+
+/** Not collective. The path lasts as long as the run. */
+ECHOMOT_API const char *echomot_run_result_file(const echomot_run *run);
+ECHOMOT_API int echomot_run_wave_count(const echomot_run *run);
+ECHOMOT_API int64_t echomot_run_triangle_count(const echomot_run *run);
+
+/** Not collective. The waves that the latest step marched, and the time in seconds that they have reached. */
+ECHOMOT_API int echomot_run_block(const echomot_run *run, int *first_wave, int *waves);
+ECHOMOT_API double echomot_run_time(const echomot_run *run);
+
+/** Fills `current` [triangle_count][3] on every rank with J at that time, in A/m, for one of those waves. */
+ECHOMOT_API int echomot_run_current(echomot_run *run, int wave, double *current);
+
+/** Writes a checkpoint now. */
+ECHOMOT_API int echomot_run_checkpoint(echomot_run *run);
+
+/** Makes the next step write a checkpoint and give ECHOMOT_STOPPED. One rank or signal handler may ask. */
+ECHOMOT_API void echomot_run_request_stop(echomot_run *run);
+
+/**
+ * Not collective. Makes SIGTERM and SIGUSR1 stop a run in the same way, or puts the earlier handlers back.
+ * The library touches no signal unless this is called.
+ */
+ECHOMOT_API void echomot_catch_signals(int on);
+
 /* ---- Results ---- */
 
 #ifdef __cplusplus

@@ -6,13 +6,16 @@
 #include <string.h>
 
 /* The command table. */
+#ifdef ECHOMOT_HAS_CORE
+extern const cli_command cli_run;
+#endif
 extern const cli_command cli_mesh_info, cli_mesh_sphere, cli_mesh_convert;
 
 static const cli_command *const commands[] = {
-    &cli_mesh_info,
-    &cli_mesh_sphere,
-    &cli_mesh_convert,
-    NULL,
+#ifdef ECHOMOT_HAS_CORE
+    &cli_run,
+#endif
+    &cli_mesh_info, &cli_mesh_sphere, &cli_mesh_convert, NULL,
 };
 
 enum { EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };

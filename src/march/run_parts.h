@@ -1,0 +1,61 @@
+/* What the files of the run driver call in each other. All of it is collective. */
+#ifndef EM_RUN_PARTS_H
+#define EM_RUN_PARTS_H
+
+#include "march/run.h"
+#include "store/summary.h"
+
+/* ---- run_setup.c ---- */
+
+/** Plans, opens the files and, unless the result is already complete, builds the march. */
+int em_run_start(em_run *run);
+
+/* ---- run_files.c ---- */
+
+/**
+ * Locks the result. On a restart, fills `earlier` from it, or leaves its wave count 0 if there is none.
+ * Otherwise refuses to replace what could still be resumed.
+ */
+int em_run_claim_files(em_run *run, em_summary *earlier);
+
+/** Refuses, naming the difference, a file that another case wrote. Not collective. */
+int em_run_check_identity(const em_run *run, const char *path, const em_identity *before);
+
+/** Refuses an earlier result, or its checkpoint, from which this run cannot go on. */
+int em_run_check_earlier(em_run *run, const em_summary *earlier);
+
+/** Creates the result, or takes up the earlier one. */
+int em_run_open_result(em_run *run, const em_summary *earlier);
+
+/** Makes all steps so far durable, and records them in the result. */
+int em_run_commit(em_run *run, bool finished);
+
+/** Enlarges the result if it has no room for the next step. */
+int em_run_make_room(em_run *run);
+
+/** Writes the XDMF file and the job's cost, after trimming the result to its steps if `trim` holds. */
+int em_run_close_result(em_run *run, bool trim);
+
+/* ---- run_checkpoint.c ---- */
+
+int em_run_write_checkpoint(em_run *run);
+
+/** Refuses a checkpoint that is damaged or of another case. It is fine if there is none. */
+int em_run_check_checkpoint(em_run *run);
+
+/** Begins the next block of unfinished waves: those of the checkpoint, or else the first, from step 0. */
+int em_run_begin_block(em_run *run);
+
+/** Not collective. How many waves are not finished. */
+static inline int em_run_waves_left(const em_run *run)
+{
+    int left = 0;
+    for (int wave = 0; wave < run->wave_count; wave++)
+        left += !run->output->progress[wave].finished;
+    return left;
+}
+
+/** Not collective. The step from which a wave's incident field is gone from the body. */
+int em_run_pulse_end(const em_run *run, int wave);
+
+#endif
