@@ -37,6 +37,7 @@ pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 find_library(FFTW_MPI_LIBRARY fftw3f_mpi HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 
 add_subdirectory(src)
+include(tools/packaging/install.cmake)
 
 include(CTest)
 if(BUILD_TESTING)

@@ -194,11 +194,16 @@ static void plane_field(em_wave wave, em_waveform w, double light_speed, double 
     const vec3 slowness = vec3_scale(1 / light_speed, wave.direction);
     const vec3 e = wave.polarization, h = vec3_cross(wave.direction, e);
     const double start = time - w.delay + vec3_dot(slowness, wave.origin);
+    /* A field is these six numbers times w, then times w'. In pairs they take half as many instructions. */
+    typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+    _Static_assert(sizeof(em_field) == 6 * sizeof(pair), "em_field is e, h, e_rate, h_rate");
+    const pair a = {e.x, e.y}, b = {e.z, h.x}, c = {h.y, h.z};
     for (int k = 0; k < count; k++) {
         double d[4];
         em_waveform_derivatives(&w, start - vec3_dot(slowness, points[k]), d);
-        field[k] =
-            (em_field){vec3_scale(d[0], e), vec3_scale(d[0], h), vec3_scale(d[1], e), vec3_scale(d[1], h)};
+        pair *out = (pair *)&field[k];
+        out[0] = a * d[0], out[1] = b * d[0], out[2] = c * d[0];
+        out[3] = a * d[1], out[4] = b * d[1], out[5] = c * d[1];
     }
 }
 

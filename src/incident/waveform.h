@@ -57,17 +57,20 @@ static inline double em_piece_value(const em_piece *piece, double s)
 }
 
 /** d[k] is the k-th derivative at s. Inlined, it costs only what the caller uses. */
-static inline void em_waveform_derivatives(const em_waveform *w, double s, double d[4])
+__attribute__((always_inline)) static inline void em_waveform_derivatives(const em_waveform *w, double s,
+                                                                          double d[4])
 {
     d[0] = d[1] = d[2] = d[3] = 0;
     if (!(s > w->first && s < w->last))
         return;
     const em_piece *piece = em_waveform_piece(w, s);
     const double *c = piece->c, x = s - piece->start;
-    d[0] = em_piece_value(piece, s);
-    d[1] = c[1] + x * (2 * c[2] + x * (3 * c[3] + x * (4 * c[4] + x * (5 * c[5]))));
-    d[2] = 2 * c[2] + x * (6 * c[3] + x * (12 * c[4] + x * (20 * c[5])));
-    d[3] = 6 * c[3] + x * (24 * c[4] + x * (60 * c[5]));
+    /* Horner's rule for the Taylor coefficients at s. */
+    double t0 = c[5] * x + c[4], t1 = c[5] * x + t0, t2 = c[5] * x + t1, t3 = c[5] * x + t2;
+    t0 = t0 * x + c[3], t1 = t1 * x + t0, t2 = t2 * x + t1, t3 = t3 * x + t2;
+    t0 = t0 * x + c[2], t1 = t1 * x + t0, t2 = t2 * x + t1;
+    t0 = t0 * x + c[1], t1 = t1 * x + t0;
+    d[0] = t0 * x + c[0], d[1] = t1, d[2] = 2 * t2, d[3] = 6 * t3;
 }
 
 /** The integral of w(u) exp(-2 pi i frequency u) du. */

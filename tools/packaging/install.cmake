@@ -1,0 +1,48 @@
+# What `cmake --install` and `cpack` deliver. The installed tree may be moved as a whole.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/echomot)
+
+# The program finds its library beside it, and the library finds those of a site's modules without them.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_property(TARGET echomot_program APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_target_properties(echomot echomot_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS echomot_program)
+install(TARGETS echomot EXPORT echomot INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES include/echomot.h TYPE INCLUDE)
+install(FILES doc/echomot.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC OPTIONAL)
+install(FILES tools/packaging/copyright TYPE DOC)
+install(DIRECTORY doc TYPE DOC PATTERN echomot.1 EXCLUDE)
+install(DIRECTORY inputs jobscripts DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot OPTIONAL USE_SOURCE_PERMISSIONS
+        PATTERN "*.h5" EXCLUDE)
+install(DIRECTORY tools DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot USE_SOURCE_PERMISSIONS
+        FILES_MATCHING PATTERN "*.py" PATTERN packaging EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+install(EXPORT echomot NAMESPACE echomot:: FILE echomot-targets.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(echomot-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES tools/packaging/echomot-config.cmake ${PROJECT_BINARY_DIR}/echomot-config-version.cmake
+        DESTINATION ${package_dir})
+
+file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+list(TRANSFORM MPI_C_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE mpi_cflags)
+list(JOIN mpi_cflags " " mpi_cflags)
+list(JOIN MPI_C_LIBRARIES " " mpi_libs)
+configure_file(tools/packaging/echomot.pc.in echomot.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/echomot.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_SOURCE_GENERATOR "")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "the echomot authors")
+set(CPACK_PACKAGE_DESCRIPTION "A time-domain boundary element solver with a fast multipole method, on MPI and
+OpenMP. It gives surface currents, fields and broadband radar cross sections.
+This package holds the program, the C library and the manual.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "mpi-default-dev, python3-h5py, python3-matplotlib")
+include(CPack)
