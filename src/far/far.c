@@ -1,0 +1,190 @@
+#include "far/far.h"
+
+#include "far/leaves.h"
+#include "far/link.h"
+#include "far/m2l.h"
+#include "far/top.h"
+#include "far/top_grid.h"
+
+#include <omp.h>
+
+typedef struct {
+    em_stage stage;
+    em_leaves *leaves; /* or NULL */
+    em_m2l *m2l;
+    em_link *link; /* to the level above */
+    float *locals; /* [wave][cell][time_order][floats], for the interval under way */
+    size_t local_floats;
+} level;
+
+struct em_far {
+    em_pool pool;
+    int depth;
+    level level[EM_MAX_DEPTH + 1];
+    em_top *top;
+};
+
+static int allocate_level(level *l, const em_stage *shared, int depth)
+{
+    int rank;
+    MPI_Comm_rank(shared->comm, &rank);
+    em_stage *s = &l->stage;
+    *s = *shared;
+    s->depth = depth;
+    s->level = &s->scheme->level[depth];
+    s->first = s->partition->cell_start[depth][rank];
+    s->end = s->partition->cell_start[depth][rank + 1];
+    s->times = em_level_times(s->level);
+    s->nodes = em_level_nodes(s->level);
+    s->floats = em_level_floats(s->level);
+    const size_t cells = (size_t)(s->end - s->first);
+    l->local_floats = cells * (size_t)s->level->time_order * (size_t)s->floats;
+    TRY(EM_ALLOC(s->pool, s->moments, cells * em_stage_cell_floats(s)));
+    TRY(EM_ALLOC(s->pool, s->arrivals, cells * em_stage_cell_floats(s)));
+    return EM_ALLOC(s->pool, l->locals, l->local_floats * (size_t)s->waves);
+}
+
+static int build(em_far *far, const em_stage *shared)
+{
+    for (int depth = 1; depth <= far->depth; depth++) {
+        level *l = &far->level[depth];
+        TRY(em_agree(shared->comm, allocate_level(l, shared, depth)));
+        TRY(depth == 1 ? em_top_create(&l->stage, &far->top)
+                       : em_link_create(&l[-1].stage, &l->stage, &l->link));
+        TRY(em_m2l_create(&l->stage, &l->m2l));
+        TRY(em_leaves_create(&l->stage, &l->leaves));
+    }
+    return ECHOMOT_OK;
+}
+
+int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
+                  em_timers *timers, em_far **far)
+{
+    em_pool pool = {0};
+    int status = EM_ALLOC(&pool, *far, 1);
+    if (status == ECHOMOT_OK)
+        (*far)->pool = pool;
+    status = em_agree(comm, status);
+    if (status == ECHOMOT_OK) {
+        const em_stage shared = {.comm = comm,
+                                 .partition = partition,
+                                 .tree = partition->rows->tree,
+                                 .scheme = scheme,
+                                 .multiply = EM_ISA_PICK(em_multiply, em_cpu_isa()),
+                                 .timers = timers,
+                                 .pool = &(*far)->pool,
+                                 .waves = waves,
+                                 .threads = omp_get_max_threads()};
+        (*far)->depth = shared.tree->depth;
+        status = build(*far, &shared);
+    }
+    if (status != ECHOMOT_OK)
+        em_far_destroy(far);
+    return status;
+}
+
+void em_far_destroy(em_far **far)
+{
+    if (*far) {
+        em_top_destroy(&(*far)->top);
+        em_pool_free(&(*far)->pool);
+    }
+    *far = NULL;
+}
+
+void em_far_reset(em_far *far)
+{
+    for (int depth = 1; depth <= far->depth; depth++) {
+        const level *l = &far->level[depth];
+        memset(l->locals, 0, l->local_floats * (size_t)l->stage.waves * sizeof *l->locals);
+        em_m2l_reset(l->m2l);
+        if (depth == 1)
+            em_top_reset(far->top);
+        else
+            em_link_reset(l->link);
+    }
+}
+
+int em_far_reach(const em_octree *tree, const em_far_scheme *scheme)
+{
+    for (int depth = 1; depth <= tree->depth; depth++)
+        for (em_global c = 0; c < tree->level[depth].count; c++)
+            if (tree->level[depth].cells[c].own_end > tree->level[depth].cells[c].first)
+                return scheme->level[depth].steps;
+    return 0;
+}
+
+int em_far_horizon(const em_octree *tree, const em_far_scheme *scheme)
+{
+    if (tree->depth == 0)
+        return 0;
+    /* The longest delay of a kernel is at the top; its neighbours' kernels and the next level's span 3.5
+     * widths. */
+    const em_far_level *top = &scheme->level[1];
+    const double widths = fmax(sqrt((double)em_level_diameter2(&tree->level[1])), 3.5);
+    double steps = widths * top->width / scheme->cfie.step;
+    /* A level's filters look back an interval and two finer nodes going up, and an interval coming down. */
+    for (int depth = 1; depth <= tree->depth; depth++) {
+        const em_far_level *l = &scheme->level[depth];
+        steps += (depth == 1 ? 2.0 * l->steps : 0) + 3 * em_level_tau(l, 1);
+    }
+    return (int)ceil(steps) + 2;
+}
+
+static void pass_up(em_far *far, int depth, int end, int wave, const em_ring *currents)
+{
+    level *l = &far->level[depth];
+    const em_stage *s = &l->stage;
+    const int interval = end / s->level->steps - 1;
+#pragma omp parallel for num_threads(s->threads)
+    for (em_local c = 0; c < s->end - s->first; c++)
+        memset(s->moments + (size_t)c * em_stage_cell_floats(s), 0, em_stage_cell_floats(s) * sizeof(float));
+    em_timers_lap(s->timers, EM_PHASE_UPWARD);
+    if (l->leaves)
+        em_leaves_p2m(l->leaves, currents, wave, end);
+    if (depth < far->depth)
+        em_link_raise(l[1].link, wave);
+    em_m2l_send(l->m2l, wave, interval);
+    if (depth > 1)
+        em_link_collect(l->link, wave, interval % 2);
+}
+
+static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *future)
+{
+    level *l = &far->level[depth];
+    const em_stage *s = &l->stage;
+    const int interval = end / s->level->steps - 1;
+    em_m2l_receive(l->m2l, wave, interval);
+    if (depth == 1)
+        em_top_apply(far->top, wave, interval);
+    else
+        em_link_hand_down(l->link, wave, (interval + 1) % 2);
+
+    /* An interval's first node is the last of the one before. */
+    float *locals = l->locals + (size_t)wave * l->local_floats;
+    const size_t floats = (size_t)s->floats, fresh = em_stage_cell_floats(s);
+#pragma omp parallel for num_threads(s->threads)
+    for (em_local c = 0; c < s->end - s->first; c++) {
+        float *own = locals + (size_t)c * (floats + fresh);
+        memcpy(own, own + fresh, floats * sizeof *own);
+        memcpy(own + floats, s->arrivals + (size_t)c * fresh, fresh * sizeof *own);
+    }
+    em_timers_lap(s->timers, EM_PHASE_DOWNWARD);
+    if (depth < far->depth)
+        em_link_lower(l[1].link, wave, locals);
+    if (l->leaves)
+        em_leaves_l2p(l->leaves, locals, future, wave, end);
+}
+
+void em_far_advance(em_far *far, int b, int waves, const em_ring *currents, const em_ring *future)
+{
+    int highest = far->depth + 1; /* the highest level whose interval ends here */
+    while (highest > 1 && (b + 1) % far->level[highest - 1].stage.level->steps == 0)
+        highest--;
+    for (int wave = 0; wave < waves; wave++) {
+        for (int depth = far->depth; depth >= highest; depth--)
+            pass_up(far, depth, b + 1, wave, currents);
+        for (int depth = highest; depth <= far->depth; depth++)
+            pass_down(far, depth, b + 1, wave, future);
+    }
+}

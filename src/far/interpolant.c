@@ -1,0 +1,102 @@
+#include "far/interpolant.h"
+
+#include "base/index.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Adds `factor` times the slope at a node, by a central difference or a one-sided one of the same order. */
+static void add_slope(int order, int node, double factor, double *weight)
+{
+    if (node > 0 && node < order - 1) {
+        weight[node + 1] += factor / 2;
+        weight[node - 1] -= factor / 2;
+        return;
+    }
+    const int inward = node == 0 ? 1 : -1;
+    weight[node] -= 1.5 * inward * factor;
+    weight[node + inward] += 2 * inward * factor;
+    weight[node + 2 * inward] -= 0.5 * inward * factor;
+}
+
+static void hermite(int order, double x, int derivative, double *weight)
+{
+    /* On a node the earlier piece counts, whatever the rounding: the second derivative jumps there. */
+    const int piece = em_max(0, em_min(order - 2, (int)floor(x - 1e-9)));
+    const double s = x - piece;
+    const double right[3] = {s * s * (3 - 2 * s), 6 * s * (1 - s), 6 - 12 * s};
+    const double left_slope[3] = {s * (1 - s) * (1 - s), (1 - s) * (1 - 3 * s), 6 * s - 4};
+    const double right_slope[3] = {s * s * (s - 1), s * (3 * s - 2), 6 * s - 2};
+    memset(weight, 0, (size_t)order * sizeof *weight);
+    weight[piece] = (derivative == 0) - right[derivative];
+    weight[piece + 1] = right[derivative];
+    add_slope(order, piece, left_slope[derivative], weight);
+    add_slope(order, piece + 1, right_slope[derivative], weight);
+}
+
+static void lagrange(int order, double x, int derivative, double *weight)
+{
+    for (int node = 0; node < order; node++) {
+        double product[3] = {1, 0, 0}, scale = 1;
+        for (int other = 0; other < order; other++) {
+            if (other == node)
+                continue;
+            product[2] = product[2] * (x - other) + 2 * product[1];
+            product[1] = product[1] * (x - other) + product[0];
+            product[0] *= x - other;
+            scale *= node - other;
+        }
+        weight[node] = product[derivative] / scale;
+    }
+}
+
+void em_interpolate(em_interpolant kind, int order, double x, int derivative, double *weight)
+{
+    (kind == EM_HERMITE ? hermite : lagrange)(order, x * (order - 1), derivative, weight);
+    for (int k = 0; k < derivative; k++)
+        for (int node = 0; node < order; node++)
+            weight[node] *= order - 1;
+}
+
+/* phi_n at x node spacings into the interval: the interpolant of the weights of a third running sum. */
+static double running_sum_weight(int time_order, int n, double x)
+{
+    if (x <= 0)
+        return (n - x + 1) * (n - x + 2) / 2;
+    if (x >= time_order - 1)
+        return 0;
+    double weight[EM_MAX_TIME_ORDER], sum = 0;
+    hermite(time_order, x, 0, weight);
+    for (int node = 0; node <= n; node++)
+        sum += weight[node] * (n - node + 1) * (n - node + 2) / 2;
+    return sum;
+}
+
+/*
+ * The third running sum of the moments of a third difference. The interpolant reproduces quadratics, so the
+ * two cancel before the interval: the filter is short, and nothing grows that would need double precision.
+ */
+void em_coarsening_filter(int time_order, int fine, float *filter)
+{
+    static const double difference[4] = {1, -3, 3, -1};
+    const double h = (time_order - 1.0) / fine;
+    for (int n = 0; n < time_order - 1; n++)
+        for (int b = -2; b < fine; b++) {
+            double sum = 0;
+            for (int k = 0; k < 4; k++)
+                sum += difference[k] * running_sum_weight(time_order, n, (b + k) * h);
+            *filter++ = fabs(sum) < 1e-11 ? 0 : (float)(sum / (h * h));
+        }
+}
+
+void em_sampling_filter(int time_order, int fine, int first, int count, const double factor[3], float *filter)
+{
+    for (int i = 0; i < count; i++) {
+        double weight[3][EM_MAX_TIME_ORDER];
+        for (int k = 0; k < 3; k++)
+            em_interpolate(EM_HERMITE, time_order, (first + i + 1.0) / fine, k, weight[k]);
+        for (int node = 0; node < time_order; node++)
+            *filter++ = (float)(factor[0] * weight[0][node] + factor[1] * weight[1][node] +
+                                factor[2] * weight[2][node]);
+    }
+}

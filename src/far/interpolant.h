@@ -1,0 +1,28 @@
+/* Interpolation on equally spaced nodes, both ends included, and the filters in time that follow from it. */
+#ifndef EM_INTERPOLANT_H
+#define EM_INTERPOLANT_H
+
+enum { EM_MIN_ORDER = 3, EM_MAX_SPACE_ORDER = 12, EM_MAX_TIME_ORDER = 65 };
+
+typedef enum {
+    EM_HERMITE, /* cubic pieces with slopes from differences: the paper's, and always the one in time */
+    EM_LAGRANGE /* one polynomial through all nodes */
+} em_interpolant;
+
+/** Fills weight[order] for a derivative (0, 1 or 2) at x, where the nodes span [0, 1]. x may lie outside. */
+void em_interpolate(em_interpolant kind, int order, double x, int derivative, double *weight);
+
+/**
+ * Takes a quadratic spline with `fine` coefficients in an interval to one with time_order - 1. Fills
+ * filter[time_order - 1][fine + 2], whose first two columns are for the end of the interval before.
+ */
+void em_coarsening_filter(int time_order, int fine, float *filter);
+
+/**
+ * Fills filter[count][time_order] with the weights of an interval's nodes for sum_k factor[k] (d/dx)^k, at
+ * x = (first + 1) / fine, ..., (first + count) / fine.
+ */
+void em_sampling_filter(int time_order, int fine, int first, int count, const double factor[3],
+                        float *filter);
+
+#endif

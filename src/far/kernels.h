@@ -1,0 +1,68 @@
+/* The far field's inner loops. All are in single precision. */
+#ifndef EM_FAR_KERNELS_H
+#define EM_FAR_KERNELS_H
+
+#include "base/cpu.h"
+#include "base/index.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/** Spectra are handled in strips of this many floats. */
+enum { EM_STRIP = 16 };
+
+/** A matrix whose rows start `stride` floats apart. */
+typedef struct {
+    float *at;
+    size_t stride;
+} em_matrix;
+
+/** c = a b, or c += a b, with a of shape [m][k] and b of shape [k][n]. */
+typedef void em_multiply_kernel(int m, int n, int k, em_matrix a, em_matrix b, em_matrix c, bool add);
+EM_ISA_DECLARE(em_multiply_kernel, em_multiply);
+
+/**
+ * The past of some moments: `slots` time nodes in a ring, each `moments` entries, and then a copy of the
+ * first times - 1 nodes, so that the nodes for one interval's outputs are always side by side.
+ */
+typedef struct {
+    int slots, times, moments;
+} em_delay_line;
+
+static inline size_t em_line_entries(em_delay_line line)
+{
+    return (size_t)(line.slots + line.times - 1) * (size_t)line.moments;
+}
+
+/** The kernel between cells at one offset: `lags` complex strips, oldest first. */
+typedef struct {
+    int32_t start, lags;
+    int32_t slot;  /* of the node that the oldest lag takes to the first output */
+    uint32_t flip; /* a sign bit, if the kernel is the conjugate of the one stored */
+} em_m2l_offset;
+
+typedef struct {
+    em_local source;
+    int32_t offset;
+} em_m2l_pair;
+
+/** One strip of frequencies and one kernel. A complex strip is its real parts, then its imaginary parts. */
+typedef struct {
+    em_delay_line line;
+    const float *past; /* [source][line] of complex strips */
+    const float *kernel;
+    const em_m2l_offset *offset;
+    size_t time_stride, moment_stride, imaginary; /* in the output */
+} em_m2l_strip;
+
+/** out[m][c] = sum over pairs and lags g of kernel(g) past[m - g][c]. */
+typedef void em_m2l_kernel(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out);
+EM_ISA_DECLARE(em_m2l_kernel, em_m2l_product);
+
+/** The same with one real kernel of `lags` strips and a line of plain strips; the output's nodes are `stride`
+ * apart. */
+typedef void em_filter_kernel(em_delay_line line, const float *past, int slot, const float *kernel, int lags,
+                              float *out, size_t stride);
+EM_ISA_DECLARE(em_filter_kernel, em_filter_line);
+
+#endif

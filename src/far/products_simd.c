@@ -1,0 +1,109 @@
+/* The filters in time of M2L and of the top convolution. A row is one moment at one output node. */
+#include "base/simd.h"
+#include "far/kernels.h"
+
+typedef uint32_t vsigns __attribute__((vector_size(VECTOR_BYTES)));
+
+enum { COMPLEX_ROWS = (VECTOR_REGISTERS - 4) / 2 > 12 ? 12 : (VECTOR_REGISTERS - 4) / 2, REAL_ROWS = 14 };
+enum { COMPLEX = 2 * EM_STRIP };
+
+/* The size of the next tile, so that the tiles come out equal. */
+static inline int next_tile(int rows_left, int most)
+{
+    return em_divide_up(rows_left, em_divide_up(rows_left, most));
+}
+
+KERNEL void complex_tile(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out, int first,
+                         int rows, int lane)
+{
+    const em_delay_line line = strip->line;
+    const size_t node = (size_t)line.moments * COMPLEX, source_stride = em_line_entries(line) * COMPLEX;
+    const float *past = strip->past + (size_t)first * COMPLEX + lane;
+    vfloat re[COMPLEX_ROWS], im[COMPLEX_ROWS];
+    UNROLL
+    for (int r = 0; r < rows; r++)
+        re[r] = im[r] = (vfloat){0};
+    for (const em_m2l_pair *end = pair + pairs; pair < end; pair++) {
+        const em_m2l_offset offset = strip->offset[pair->offset];
+        const float *ring = past + (size_t)pair->source * source_stride,
+                    *ring_end = ring + (size_t)line.slots * node;
+        const float *x = ring + (size_t)offset.slot * node,
+                    *k = strip->kernel + (size_t)offset.start * COMPLEX + lane;
+        for (int lag = 0; lag < offset.lags; lag++, k += COMPLEX) {
+            const vfloat k_re = vfloat_hold(vfloat_load(k));
+            const vfloat k_im = (vfloat)((vsigns)vfloat_load(k + EM_STRIP) ^ offset.flip);
+            UNROLL
+            for (int r = 0; r < rows; r++) {
+                const vfloat x_re = vfloat_hold(vfloat_load(x + r * COMPLEX));
+                const vfloat x_im = vfloat_hold(vfloat_load(x + r * COMPLEX + EM_STRIP));
+                re[r] += k_re * x_re;
+                im[r] += k_im * x_re;
+                re[r] -= k_im * x_im;
+                im[r] += k_re * x_im;
+            }
+            x = x + node == ring_end ? ring : x + node;
+        }
+    }
+    int time = first / line.moments, moment = first % line.moments;
+    UNROLL
+    for (int r = 0; r < rows; r++) {
+        float *to = out + (size_t)time * strip->time_stride + (size_t)moment * strip->moment_stride + lane;
+        vfloat_store(to, re[r]);
+        vfloat_store(to + strip->imaginary, im[r]);
+        if (++moment == line.moments)
+            moment = 0, time++;
+    }
+}
+
+void EM_ISA_NAME(em_m2l_product)(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out)
+{
+    const int total = strip->line.times * strip->line.moments;
+    for (int first = 0, rows; first < total; first += rows) {
+        rows = next_tile(total - first, COMPLEX_ROWS);
+        for (int lane = 0; lane < EM_STRIP; lane += FLOATS) {
+            UNROLL
+            for (int fixed = COMPLEX_ROWS / 2; fixed <= COMPLEX_ROWS; fixed++)
+                if (rows == fixed)
+                    complex_tile(strip, pair, pairs, out, first, fixed, lane);
+        }
+    }
+}
+
+KERNEL void real_tile(em_delay_line line, const float *past, int slot, const float *kernel, int lags,
+                      float *out, size_t stride, int first, int rows)
+{
+    const size_t node = (size_t)line.moments * EM_STRIP;
+    const float *ring = past + (size_t)first * EM_STRIP, *ring_end = ring + (size_t)line.slots * node;
+    const float *x = ring + (size_t)slot * node;
+    vfloat sum[REAL_ROWS];
+    UNROLL
+    for (int r = 0; r < rows; r++)
+        sum[r] = (vfloat){0};
+    for (int lag = 0; lag < lags; lag++, kernel += EM_STRIP) {
+        const vfloat k = vfloat_hold(vfloat_load(kernel));
+        UNROLL
+        for (int r = 0; r < rows; r++)
+            sum[r] += k * vfloat_load(x + r * EM_STRIP);
+        x = x + node == ring_end ? ring : x + node;
+    }
+    UNROLL
+    for (int r = 0; r < rows; r++) {
+        const int time = (first + r) / line.moments, moment = (first + r) % line.moments;
+        vfloat_store(out + (size_t)time * stride + (size_t)moment * EM_STRIP, sum[r]);
+    }
+}
+
+void EM_ISA_NAME(em_filter_line)(em_delay_line line, const float *past, int slot, const float *kernel,
+                                 int lags, float *out, size_t stride)
+{
+    const int total = line.times * line.moments;
+    for (int first = 0, rows; first < total; first += rows) {
+        rows = next_tile(total - first, REAL_ROWS);
+        for (int lane = 0; lane < EM_STRIP; lane += FLOATS) {
+            UNROLL
+            for (int fixed = 6; fixed <= REAL_ROWS; fixed++)
+                if (rows == fixed)
+                    real_tile(line, past + lane, slot, kernel + lane, lags, out + lane, stride, first, fixed);
+        }
+    }
+}

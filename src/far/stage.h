@@ -1,0 +1,43 @@
+/* What the far field's operators share about one level on this rank. */
+#ifndef EM_STAGE_H
+#define EM_STAGE_H
+
+#include "base/timers.h"
+#include "far/kernels.h"
+#include "far/scheme.h"
+#include "tree/partition.h"
+
+#include <string.h>
+
+typedef struct {
+    MPI_Comm comm;
+    const em_partition *partition;
+    const em_octree *tree;
+    const em_far_scheme *scheme;
+    em_multiply_kernel *multiply;
+    em_timers *timers;
+    em_pool *pool; /* holds all that the operators allocate */
+    int waves, threads;
+    int depth;
+    const em_far_level *level;
+    em_global first, end; /* this rank's cells */
+    int times, nodes, floats;
+    float *moments;  /* [cell][times][floats], of the interval that has just ended */
+    float *arrivals; /* [cell][times][floats], the local coefficients at the next interval's new nodes */
+} em_stage;
+
+static inline size_t em_stage_cell_floats(const em_stage *stage)
+{
+    return (size_t)stage->times * (size_t)stage->floats;
+}
+
+/** Writes the `entry` floats of one moment at a time node into a delay line. */
+static inline void em_line_put(em_delay_line line, float *past, int slot, int moment, const float *from,
+                               size_t entry)
+{
+    for (; slot < line.slots + line.times - 1; slot += line.slots)
+        memcpy(past + ((size_t)slot * (size_t)line.moments + (size_t)moment) * entry, from,
+               entry * sizeof *from);
+}
+
+#endif
