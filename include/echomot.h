@@ -169,6 +169,79 @@ ECHOMOT_API void echomot_catch_signals(int on);
 
 /* ---- Results ---- */
 
+/**
+ * A result file, open for reading. Its collective functions share their work among the ranks, take the same
+ * arguments on each, and give each the whole answer. Angles are in degrees, theta from +z and phi from +x.
+ */
+typedef struct echomot_result echomot_result;
+
+/** Collective. Every rank opens the file. The communicator must outlive the result. */
+ECHOMOT_API int echomot_result_open(MPI_Comm comm, const char *path, echomot_result **result);
+
+/** Closes the file and clears the handle, which may be empty. */
+ECHOMOT_API void echomot_result_close(echomot_result **result);
+
+ECHOMOT_API int echomot_result_wave_count(const echomot_result *result);
+ECHOMOT_API int64_t echomot_result_triangle_count(const echomot_result *result);
+
+/** The steps that a wave has been marched: 0 if the run stopped before it, or if there is no such wave. */
+ECHOMOT_API int echomot_result_steps(const echomot_result *result, int wave);
+
+/** The direction that a wave comes from. Both angles are NaN for a dipole. */
+ECHOMOT_API int echomot_result_wave_angles(const echomot_result *result, int wave, double *theta,
+                                           double *phi);
+
+/** The frequencies, in Hz, between which the run gives a radar cross section. */
+ECHOMOT_API int echomot_result_band(const echomot_result *result, double *low, double *high);
+
+/**
+ * Collective. `angles` is [direction_count][2], theta and phi. Fills `rcs` [frequency_count][direction_count]
+ * [2] with the cross sections, in square metres, of the scattered field's theta and phi parts. A frequency
+ * outside the band is refused, and a current that had not died away draws a warning.
+ */
+ECHOMOT_API int echomot_result_rcs(echomot_result *result, int wave, int frequency_count,
+                                   const double *frequencies, int direction_count, const double *angles,
+                                   double *rcs);
+
+/**
+ * Collective. The same, looking back at each wave's source: `rcs` is [wave_count][frequency_count][2]. It is
+ * NaN for waves that the run stopped before.
+ */
+ECHOMOT_API int echomot_result_monostatic_rcs(echomot_result *result, int frequency_count,
+                                              const double *frequencies, double *rcs);
+
+/** The triangle nearest a point, and its centroid. */
+ECHOMOT_API int echomot_result_nearest_triangle(const echomot_result *result, const double point[3],
+                                                int64_t *triangle, double centroid[3]);
+
+/** Histories at several observers: a table each, with a row a step. Column 0 is the time in seconds. */
+typedef struct echomot_series echomot_series;
+
+/** Collective. Columns 1 to 3 are J at each triangle's centroid, in A/m. */
+ECHOMOT_API int echomot_result_current(echomot_result *result, int wave, int count, const int64_t *triangles,
+                                       echomot_series **series);
+
+/**
+ * Collective. `points` is [count][3], in metres. Columns 1 to 12 are the scattered E and H, then the total E
+ * and H, in V/m and A/m.
+ */
+ECHOMOT_API int echomot_result_probe(echomot_result *result, int wave, int count, const double *points,
+                                     echomot_series **series);
+
+/**
+ * Collective. `angles` is [count][2]. The time is t - r / c, at a distance r from the origin. Columns 1 and 2
+ * are the scattered r E_theta and r E_phi, in V; 3 and 4 are the same with a dipole's own radiation added.
+ */
+ECHOMOT_API int echomot_result_far_field(echomot_result *result, int wave, int count, const double *angles,
+                                         echomot_series **series);
+
+/** Lends one observer's table, [*rows][*columns], until the series is destroyed. */
+ECHOMOT_API int echomot_series_table(const echomot_series *series, int observer, int *rows, int *columns,
+                                     const double **values);
+
+/** Frees the series and clears the handle, which may be empty. */
+ECHOMOT_API void echomot_series_destroy(echomot_series **series);
+
 #ifdef __cplusplus
 }
 #endif

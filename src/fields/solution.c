@@ -1,0 +1,81 @@
+#include "fields/solution.h"
+
+#include "base/log.h"
+
+static int read_file(const char *path, em_solution *s)
+{
+    TRY(em_result_open(path, &s->file));
+    s->outline = em_result_get_outline(s->file);
+    s->mesh = s->outline->mesh;
+
+    /* The run has already given the warnings about its case. */
+    FILE *log = em_log_stream();
+    em_log_to(NULL);
+    int status = em_case_parse(s->outline->case_text, &s->spec);
+    if (status == ECHOMOT_OK)
+        status = em_incident_create(s->spec, s->mesh, &s->incident);
+    em_log_to(log);
+    if (status != ECHOMOT_OK)
+        return em_fail(status, "the case in %s cannot be used: %s", path, em_error_message());
+    if (em_incident_wave_count(s->incident) != s->outline->wave_count)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s is damaged: its waves are not those of its case", path);
+    s->light_speed = 1 / sqrt(s->spec->epsilon * s->spec->mu);
+    s->impedance = s->spec->mu * s->light_speed;
+    return ECHOMOT_OK;
+}
+
+int em_solution_open(MPI_Comm comm, const char *path, em_solution **solution)
+{
+    em_pool pool = {0};
+    em_solution *s;
+    int status = EM_ALLOC(&pool, s, 1);
+    if (status == ECHOMOT_OK) {
+        *s = (em_solution){.pool = pool, .comm = comm};
+        MPI_Comm_rank(comm, &s->rank);
+        MPI_Comm_size(comm, &s->ranks);
+        status = read_file(path, s);
+    }
+    status = em_agree(comm, status);
+    if (status != ECHOMOT_OK)
+        em_solution_close(&s);
+    *solution = s;
+    return status;
+}
+
+void em_solution_close(em_solution **solution)
+{
+    em_solution *s = *solution;
+    if (!s)
+        return;
+    em_incident_destroy(&s->incident);
+    em_case_destroy(&s->spec);
+    em_result_close(&s->file);
+    em_pool_free(&s->pool);
+    *solution = NULL;
+}
+
+int em_solution_check_wave(const em_solution *solution, int wave)
+{
+    if (wave < 0 || wave >= solution->outline->wave_count)
+        return em_fail(ECHOMOT_ERR_INPUT, "there is no wave %d; the result has waves 0 to %d", wave,
+                       solution->outline->wave_count - 1);
+    if (solution->outline->progress[wave].steps == 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "the run stopped before wave %d; resume it with --restart", wave);
+    return ECHOMOT_OK;
+}
+
+void em_solution_share(const em_solution *solution, int count, int *first, int *end)
+{
+    *first = (int)((int64_t)count * solution->rank / solution->ranks);
+    *end = (int)((int64_t)count * (solution->rank + 1) / solution->ranks);
+}
+
+int em_solution_sum(const em_solution *solution, int status, size_t count, double *values)
+{
+    enum { MESSAGE = 1 << 24 };
+    TRY(em_agree(solution->comm, status));
+    for (size_t done = 0; done < count; done += MESSAGE)
+        MPI_Allreduce(MPI_IN_PLACE, values + done, count - done < MESSAGE ? (int)(count - done) : MESSAGE,
+                      MPI_DOUBLE, MPI_SUM, solution->comm);
+    return ECHOMOT_OK;
+}

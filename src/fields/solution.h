@@ -1,0 +1,35 @@
+/* A result file, with the case and the waves that made it. Every rank holds the whole mesh. */
+#ifndef EM_SOLUTION_H
+#define EM_SOLUTION_H
+
+#include "incident/incident.h"
+#include "store/result.h"
+
+/** The public echomot_result. */
+typedef struct echomot_result {
+    em_pool pool;
+    MPI_Comm comm;
+    int rank, ranks;
+    em_result *file;
+    const em_result_outline *outline;
+    const em_mesh *mesh;
+    em_case *spec;
+    em_incident *incident;
+    double light_speed, impedance;
+    bool warned_of_decay, warned_of_mesh;
+} em_solution;
+
+/** Collective. */
+int em_solution_open(MPI_Comm comm, const char *path, em_solution **solution);
+void em_solution_close(em_solution **solution);
+
+/** ECHOMOT_ERR_INPUT unless the result has this wave and the run has begun it. */
+int em_solution_check_wave(const em_solution *solution, int wave);
+
+/** This rank's share of `count` items is [*first, *end). */
+void em_solution_share(const em_solution *solution, int count, int *first, int *end);
+
+/** Collective. Once the ranks agree that `status` is good, replaces each value by its sum over the ranks. */
+int em_solution_sum(const em_solution *solution, int status, size_t count, double *values);
+
+#endif

@@ -1,0 +1,99 @@
+#!/usr/bin/python3
+"""Error against CPU time of echomot and openEMS, on the bistatic radar cross section of a sphere.
+
+The sphere's radius is 0.5 m. The error is the mean absolute difference in dB from the Mie series, over the E
+and H planes in steps of 2 degrees and ka = 1, 2, 4, 6, 8. The time is that of every process from the geometry
+to the cross sections, on one thread. Measurements are kept in a file, so each solver can be run on its own.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from program import LIGHT_SPEED, PROJECT, add_options, call, cpu_seconds, settings, table
+
+sys.path.append(str(PROJECT / "tests/support"))
+import mie  # noqa: E402
+
+RADIUS = 0.5
+WAVENUMBERS = np.array([1, 2, 4, 6, 8]) / RADIUS
+FREQUENCIES = WAVENUMBERS * LIGHT_SPEED / (2 * np.pi)
+THETA = np.arange(0, 181, 2)
+SIZE_NAMES = {"openEMS": "cells a metre", "echomot": "triangles"}
+
+Measurements = dict[str, list[dict[str, float]]]
+
+
+def openems_rcs(folder: Path, cells_per_metre: int) -> np.ndarray:
+    """dBsm, [frequency, plane, angle]."""
+    job = {"radius": RADIUS, "cells_per_metre": cells_per_metre, "frequencies": FREQUENCIES.tolist(),
+           "angles": THETA.tolist()}
+    (folder / "job.json").write_text(json.dumps(job))
+    call(sys.executable, Path(__file__).with_name("openems_sphere.py"), folder / "job.json", threads=1)
+    return 10 * np.log10(np.load(folder / "rcs.npy"))
+
+
+def echomot_rcs(folder: Path, triangles: int, options: argparse.Namespace) -> np.ndarray:
+    """dBsm, [frequency, plane, angle]."""
+    mesh, result = folder / "sphere.off", folder / "sphere.h5"
+    call(options.echomot, "mesh", "sphere", "--radius", RADIUS, "--divisions", round(np.sqrt(triangles / 20)),
+         "--output", mesh, threads=1)
+    keys = [f"mesh.file={mesh}", f"output.file={result}", f"incident.max_frequency={FREQUENCIES[-1]}"]
+    call(options.echomot, "run", PROJECT / "inputs/sphere_rcs.ini", *settings(keys + options.set), threads=1)
+    rows = table(call(options.echomot, "rcs", result, "--frequency", ",".join(map(str, FREQUENCIES)),
+                      "--theta", ",".join(map(str, THETA)), "--phi", "0,90", threads=1))
+    rows = rows.reshape(len(FREQUENCIES), len(THETA), 2)
+    return np.stack([rows["rcs_theta_dbsm"][..., 0], rows["rcs_phi_dbsm"][..., 1]], axis=1)
+
+
+def measure(solver: str, size: int, options: argparse.Namespace) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as name:
+        start = cpu_seconds()
+        rcs = openems_rcs(Path(name), size) if solver == "openEMS" else echomot_rcs(Path(name), size, options)
+        seconds = cpu_seconds() - start
+    exact = 10 * np.log10([mie.bistatic_rcs(k, RADIUS, np.radians(180 - THETA)) for k in WAVENUMBERS])
+    return {"size": size, "cpu_seconds": round(seconds, 3), "error_db": round(abs(rcs - exact).mean(), 4)}
+
+
+def plot(measurements: Measurements, path: Path) -> None:
+    figure, axes = plt.subplots(figsize=(6.4, 4), layout="constrained")
+    for solver, rows in measurements.items():
+        points = [(row["cpu_seconds"], row["error_db"]) for row in rows]
+        axes.loglog(*zip(*points), "o-", label=f"{solver} ({SIZE_NAMES[solver]})")
+        for row, point in zip(rows, points):
+            axes.annotate(f"{row['size']:,}", point, xytext=(5, 4), textcoords="offset points", fontsize=8)
+    axes.set(xlabel="CPU time (s)", ylabel="mean error (dB)", title="Bistatic RCS of a sphere, ka = 1 to 8")
+    axes.margins(0.1)
+    axes.grid(which="both", alpha=0.25)
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_options(parser)
+    parser.add_argument("--cells", type=int, nargs="*", default=[40, 60, 80, 120],
+                        help="openEMS's cells a metre; with none, its kept measurements stand")
+    parser.add_argument("--triangles", type=int, nargs="*", default=[320, 500, 720, 1280, 5120],
+                        help="echomot's meshes, each 20 N^2; with none, its kept measurements stand")
+    parser.add_argument("--measurements", type=Path, default=Path("openems.json"))
+    parser.add_argument("--plot", type=Path, default=Path("openems.png"))
+    options = parser.parse_args()
+
+    kept: Measurements = json.loads(options.measurements.read_text()) if options.measurements.exists() else {}
+    for solver, sizes in (("echomot", options.triangles), ("openEMS", options.cells)):
+        if sizes:
+            kept[solver] = [measure(solver, size, options) for size in sizes]
+            options.measurements.write_text(json.dumps(kept, indent=1) + "\n")
+        for row in kept.get(solver, []):
+            print(f"{solver} {row['size']:6} {SIZE_NAMES[solver]:14} {row['error_db']:.3f} dB "
+                  f"{row['cpu_seconds']:8.2f} CPU s")
+    plot(kept, options.plot)
+
+
+if __name__ == "__main__":
+    main()
