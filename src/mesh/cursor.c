@@ -1,8 +1,10 @@
 #include "mesh/cursor.h"
 
+#include "base/text.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 static const int SCALAR_BYTES[] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
@@ -62,11 +64,32 @@ static bool at_comment(const em_cursor *cursor)
     return cursor->comment && *cursor->at == cursor->comment;
 }
 
+static bool at_joint(const em_cursor *cursor)
+{
+    if (!cursor->joins_lines || *cursor->at != '\\')
+        return false;
+    const char *next = cursor->at + 1;
+    while (next < cursor->end && (*next == ' ' || *next == '\t'))
+        next++;
+    return next == cursor->end || is_line_end(*next);
+}
+
 bool em_cursor_more_on_line(em_cursor *cursor)
 {
-    while (cursor->at < cursor->end && is_space(*cursor->at) && !is_line_end(*cursor->at))
-        cursor->at++;
-    return cursor->at < cursor->end && !is_line_end(*cursor->at) && !at_comment(cursor);
+    while (cursor->at < cursor->end && !is_line_end(*cursor->at)) {
+        if (at_joint(cursor))
+            em_take_line(cursor);
+        else if (is_space(*cursor->at))
+            cursor->at++;
+        else
+            return !at_comment(cursor);
+    }
+    return false;
+}
+
+const char *em_cursor_find(const em_cursor *cursor, const char *text)
+{
+    return memmem(cursor->at, (size_t)(cursor->end - cursor->at), text, strlen(text));
 }
 
 bool em_cursor_more(em_cursor *cursor)
@@ -93,7 +116,7 @@ em_word em_take_word(em_cursor *cursor)
 {
     em_cursor_more(cursor);
     const char *first = cursor->at;
-    while (cursor->at < cursor->end && !is_space(*cursor->at) && !at_comment(cursor))
+    while (cursor->at < cursor->end && !is_space(*cursor->at) && !at_comment(cursor) && !at_joint(cursor))
         cursor->at++;
     return (em_word){first, (size_t)(cursor->at - first)};
 }
@@ -161,10 +184,22 @@ double em_take_real(em_cursor *cursor, em_scalar type, const char *what)
 
 static int64_t within(em_cursor *cursor, int64_t value, int64_t low, int64_t high, const char *what)
 {
-    if (value < low || value > high)
-        em_cursor_fail(cursor, "expected %s from %" PRId64 " to %" PRId64 ", found %" PRId64, what, low, high,
-                       value);
+    if (value < low || value > high) {
+        if (high == INT64_MAX)
+            em_cursor_fail(cursor, "expected %s, found %" PRId64, what, value);
+        else
+            em_cursor_fail(cursor, "expected %s from %" PRId64 " to %" PRId64 ", found %" PRId64, what, low,
+                           high, value);
+    }
     return cursor->status == ECHOMOT_OK ? value : low;
+}
+
+static int64_t whole(em_cursor *cursor, double value, int64_t low, int64_t high, const char *what)
+{
+    if (fabs(value) < 0x1p53 && value == floor(value))
+        return within(cursor, (int64_t)value, low, high, what);
+    em_cursor_fail(cursor, "expected %s, found %g", what, value);
+    return low;
 }
 
 int64_t em_take_integer(em_cursor *cursor, em_scalar type, int64_t low, int64_t high, const char *what)
@@ -173,11 +208,7 @@ int64_t em_take_integer(em_cursor *cursor, em_scalar type, int64_t low, int64_t 
         return em_word_integer(cursor, em_take_word(cursor), low, high, what);
     if (type < EM_F32)
         return within(cursor, take_integer(cursor, type), low, high, what);
-    const double value = em_take_real(cursor, type, what);
-    if (fabs(value) < 0x1p53 && value == floor(value))
-        return within(cursor, (int64_t)value, low, high, what);
-    em_cursor_fail(cursor, "expected %s, found %g", what, value);
-    return low;
+    return whole(cursor, em_take_real(cursor, type, what), low, high, what);
 }
 
 vec3 em_take_point(em_cursor *cursor, em_scalar type)
@@ -211,26 +242,28 @@ int64_t em_take_count(em_cursor *cursor, em_scalar type, int bytes_each, const c
 
 double em_word_real(em_cursor *cursor, em_word word, const char *what)
 {
-    char text[128] = {0}, *end = NULL;
+    char text[128];
+    const char *end = text;
     double value = 0;
-    if (word.length > 0 && word.length < sizeof text)
-        value = strtod(memcpy(text, word.text, word.length), &end);
-    if (end == text + word.length && isfinite(value))
-        return value;
+    if (word.length > 0 && word.length < sizeof text) {
+        memcpy(text, word.text, word.length);
+        text[word.length] = 0;
+        if (em_scan_number(&end, &value) && end == text + word.length)
+            return value;
+    }
     em_cursor_unexpected(cursor, what, word);
     return 0;
 }
 
 int64_t em_word_integer(em_cursor *cursor, em_word word, int64_t low, int64_t high, const char *what)
 {
-    const size_t first = word.length > 1 && (word.text[0] == '-' || word.text[0] == '+');
-    size_t i = first;
+    size_t i = 0;
     int64_t value = 0;
     for (; i < word.length && word.text[i] >= '0' && word.text[i] <= '9' && value < INT64_MAX / 10; i++)
         value = 10 * value + (word.text[i] - '0');
-    if (word.length == 0 || i < word.length)
-        em_cursor_unexpected(cursor, what, word);
-    return within(cursor, first && word.text[0] == '-' ? -value : value, low, high, what);
+    if (word.length > 0 && i == word.length)
+        return within(cursor, value, low, high, what);
+    return whole(cursor, em_word_real(cursor, word, what), low, high, what);
 }
 
 static int lower_case(char c)

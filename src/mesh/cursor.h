@@ -17,9 +17,10 @@ typedef struct {
 
 typedef struct {
     const char *start, *at, *end;
-    char comment;    /* starts a comment that runs to the end of the line; 0 if none does */
-    bool binary;     /* numbers are binary */
-    bool big_endian; /* if they are */
+    char comment;     /* starts a comment that runs to the end of the line; 0 if none does */
+    bool joins_lines; /* a backslash at the end of a line continues it */
+    bool binary;      /* numbers are binary */
+    bool big_endian;  /* if they are */
     int status;
 } em_cursor;
 
@@ -66,5 +67,14 @@ bool em_word_is(em_word word, const char *text);
 bool em_word_starts(em_word word, const char *text);
 
 em_word em_word_trim(em_word word);
+
+/** A cursor over one word or line. */
+static inline em_cursor em_cursor_over(em_word text)
+{
+    return (em_cursor){.start = text.text, .at = text.text, .end = text.text + text.length};
+}
+
+/** Where `text` next occurs, or NULL. */
+const char *em_cursor_find(const em_cursor *cursor, const char *text);
 
 #endif

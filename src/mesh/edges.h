@@ -19,6 +19,12 @@ static inline em_global em_edge_degree(const em_edges *edges, em_global edge)
     return edges->start[edge + 1] - edges->start[edge];
 }
 
+/** The side of the same triangle, `steps` further on. */
+static inline em_global em_side_after(em_global side, int steps)
+{
+    return side - side % 3 + (side + steps) % 3;
+}
+
 static inline em_global em_side_tail(const em_soup *soup, em_global side)
 {
     return soup->triangles[side / 3][(side + 1) % 3];
@@ -38,6 +44,14 @@ static inline em_global em_side_apex(const em_soup *soup, em_global side)
 static inline double em_side_length(const em_soup *soup, em_global side)
 {
     return vec3_distance(soup->vertices[em_side_tail(soup, side)], soup->vertices[em_side_head(soup, side)]);
+}
+
+static inline em_global em_longest_side(const em_soup *soup, em_global triangle)
+{
+    const em_global first = 3 * triangle;
+    const double a = em_side_length(soup, first), b = em_side_length(soup, first + 1),
+                 c = em_side_length(soup, first + 2);
+    return a >= b && a >= c ? first : first + 1 + (c > b);
 }
 
 #endif

@@ -46,18 +46,20 @@ static void measure_triangles(const em_mesh *mesh, em_mesh_facts *facts)
     double min_sine = 1;
     facts->min_quality = 1;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
-        const vec3 normal = em_area_vector(mesh->vertices, mesh->triangles[t]);
+        const em_global *corners = mesh->triangles[t];
+        const vec3 normal = em_area_vector(mesh->vertices, corners);
         const double area = vec3_norm(normal) / 2;
         const double a = em_side_length(&soup, 3 * t), b = em_side_length(&soup, 3 * t + 1),
                      c = em_side_length(&soup, 3 * t + 2);
-        const double quality = 4 * sqrt(3) * area / (a * a + b * b + c * c);
+        const double quality = em_triangle_quality(mesh->vertices[corners[0]], mesh->vertices[corners[1]],
+                                                   mesh->vertices[corners[2]]);
         min_sine = fmin(min_sine, 2 * area / fmax(a * b, fmax(b * c, c * a)));
         facts->min_quality = fmin(facts->min_quality, quality);
         facts->mean_quality += quality / mesh->triangle_count;
         facts->area += area;
         if (mesh->bounds_solid[t]) {
             facts->solid_triangles++;
-            facts->volume += vec3_dot(vec3_sub(mesh->vertices[mesh->triangles[t][0]], mesh->low), normal) / 6;
+            facts->volume += vec3_dot(vec3_sub(mesh->vertices[corners[0]], mesh->low), normal) / 6;
         }
     }
     facts->min_angle = asin(min_sine) * 180 / M_PI;
@@ -66,7 +68,7 @@ static void measure_triangles(const em_mesh *mesh, em_mesh_facts *facts)
 /* Corner 3 t + k is corner k of triangle t. These are the corners at a side's tail and at its head. */
 static em_global corner_at(em_global side, bool head)
 {
-    return side - side % 3 + (side + 1 + head) % 3;
+    return em_side_after(side, 1 + head);
 }
 
 /*

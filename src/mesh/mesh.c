@@ -35,28 +35,29 @@ static void chain_rwg(const em_edges *edges, em_mesh *mesh)
 
 static int assemble(em_soup *soup, em_mesh **mesh)
 {
-    bool *bounds_solid;
     em_edges edges;
-    TRY(EM_ALLOC(&soup->pool, bounds_solid, soup->triangle_count));
-    TRY(em_soup_orient(soup, bounds_solid));
     TRY(em_edges_find(soup, &soup->pool, &edges));
-    em_mesh shape = {.vertex_count = soup->vertex_count,
-                     .triangle_count = soup->triangle_count,
-                     .rwg_count = 3 * soup->triangle_count - edges.count};
-    em_soup_box(soup, &shape.low, &shape.high);
+    const em_box box = em_soup_box(soup);
+    const em_mesh shape = {.vertex_count = soup->vertex_count,
+                           .triangle_count = soup->triangle_count,
+                           .rwg_count = 3 * soup->triangle_count - edges.count,
+                           .low = box.low,
+                           .high = box.high};
     TRY(allocate(&shape, mesh));
     memcpy((*mesh)->vertices, soup->vertices, (size_t)soup->vertex_count * sizeof *soup->vertices);
     memcpy((*mesh)->triangles, soup->triangles, (size_t)soup->triangle_count * sizeof *soup->triangles);
-    memcpy((*mesh)->bounds_solid, bounds_solid, (size_t)soup->triangle_count * sizeof *bounds_solid);
+    memcpy((*mesh)->bounds_solid, soup->bounds_solid, (size_t)soup->triangle_count * sizeof(bool));
     chain_rwg(&edges, *mesh);
     return ECHOMOT_OK;
 }
 
-int em_mesh_from_soup(em_soup *soup, em_mesh **mesh)
+int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh)
 {
     *mesh = NULL;
-    if (soup->triangle_count == 0)
-        return em_fail(ECHOMOT_ERR_INPUT, "the mesh has no triangles");
+    TRY(em_soup_clean(soup));
+    TRY(em_soup_orient(soup));
+    if (max_edge > 0)
+        TRY(em_soup_refine(soup, max_edge));
     const int status = assemble(soup, mesh);
     if (status != ECHOMOT_OK)
         em_mesh_destroy(mesh);
@@ -80,23 +81,23 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
     em_soup soup = {0};
     int status = copy_arrays(vertex_count, vertices, triangle_count, triangles, &soup);
     if (status == ECHOMOT_OK)
-        status = em_mesh_from_soup(&soup, mesh);
+        status = em_mesh_from_soup(&soup, 0, mesh);
     em_pool_free(&soup.pool);
     return status;
 }
 
 static int load_alone(const char *path, double unit, double max_edge, em_mesh **mesh)
 {
-    if (max_edge != 0)
-        return em_fail(ECHOMOT_ERR_INPUT, "max_edge is not supported");
+    if (!(unit > 0 && isfinite(unit)))
+        return em_fail(ECHOMOT_ERR_INPUT, "a mesh's unit must be a positive length, not %g", unit);
+    if (!(max_edge >= 0))
+        return em_fail(ECHOMOT_ERR_INPUT, "max_edge must be a positive length, not %g", max_edge);
     em_soup soup = {0};
-    int status = em_soup_read(path, &soup);
-    for (em_global v = 0; v < soup.vertex_count && status == ECHOMOT_OK; v++)
-        soup.vertices[v] = vec3_scale(unit, soup.vertices[v]);
+    int status = em_soup_read(path, unit, &soup);
     if (status == ECHOMOT_OK)
-        status = em_mesh_from_soup(&soup, mesh);
+        status = em_blame(path, em_mesh_from_soup(&soup, max_edge, mesh));
     em_pool_free(&soup.pool);
-    return status == ECHOMOT_OK ? status : em_fail(status, "%s: %s", path, em_error_message());
+    return status;
 }
 
 /* Collective. Ranks other than 0, which come with no mesh, get a copy of its mesh. */

@@ -8,8 +8,8 @@
 
 #include <stdbool.h>
 
-/* Limits, which keep the indices of sides and RWG functions within em_global. */
-enum { EM_MESH_MAX_TRIANGLES = 200000000, EM_MESH_MAX_VERTICES = 600000000 };
+/* Limits. They keep indices within em_global, and the splitting of one polygon quick. */
+enum { EM_MESH_MAX_TRIANGLES = 200000000, EM_MESH_MAX_VERTICES = 600000000, EM_MESH_MAX_CORNERS = 10000 };
 
 /**
  * Side 3 t + k is the side of triangle t opposite its corner k, o. Its half function is
@@ -38,7 +38,7 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
                         const em_global (*triangles)[3], em_mesh **mesh);
 
 /**
- * Collective. Rank 0 reads and repairs a file whose lengths are in `unit` metres, and bisects edges longer
+ * Collective. Rank 0 reads and repairs a file whose lengths are in `unit` metres, and splits edges longer
  * than `max_edge` metres unless that is 0. Every rank gets the mesh.
  */
 int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);

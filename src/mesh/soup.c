@@ -1,5 +1,9 @@
 #include "mesh/soup.h"
 
+#include "base/log.h"
+
+#include <inttypes.h>
+
 int em_soup_add_vertex(em_soup *soup, vec3 position)
 {
     if (soup->vertex_count == EM_MESH_MAX_VERTICES)
@@ -22,10 +26,61 @@ int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c)
     return ECHOMOT_OK;
 }
 
-void em_soup_box(const em_soup *soup, vec3 *low, vec3 *high)
+void em_soup_move_triangle(em_soup *soup, em_global from, em_global to)
 {
-    *low = *high = soup->vertices[soup->triangles[0][0]];
+    for (int k = 0; k < 3; k++)
+        soup->triangles[to][k] = soup->triangles[from][k];
+}
+
+void em_soup_merge(em_soup *soup, em_global *target)
+{
+    em_global kept = 0;
+    for (em_global v = 0; v < soup->vertex_count; v++) {
+        if (target[v] == v) {
+            soup->vertices[kept] = soup->vertices[v];
+            target[v] = kept++;
+        } else if (target[v] >= 0) {
+            target[v] = target[target[v]];
+        }
+    }
+    soup->vertex_count = kept;
     for (em_global t = 0; t < soup->triangle_count; t++)
         for (int k = 0; k < 3; k++)
-            em_box_include(low, high, soup->vertices[soup->triangles[t][k]]);
+            soup->triangles[t][k] = target[soup->triangles[t][k]];
+}
+
+double em_triangle_quality(vec3 a, vec3 b, vec3 c)
+{
+    const vec3 u = vec3_sub(b, a), v = vec3_sub(c, a), w = vec3_sub(c, b);
+    const double squares = vec3_dot(u, u) + vec3_dot(v, v) + vec3_dot(w, w);
+    return squares > 0 ? 2 * sqrt(3) * vec3_norm(vec3_cross(u, v)) / squares : 0;
+}
+
+vec3 em_triangle_centre(const em_soup *soup, em_global triangle)
+{
+    const em_global *c = soup->triangles[triangle];
+    return vec3_scale(1.0 / 3,
+                      vec3_add(vec3_add(soup->vertices[c[0]], soup->vertices[c[1]]), soup->vertices[c[2]]));
+}
+
+em_box em_triangle_box(const em_soup *soup, em_global triangle)
+{
+    em_box box = em_box_empty();
+    for (int k = 0; k < 3; k++)
+        em_box_include(&box, em_box_around(soup->vertices[soup->triangles[triangle][k]], 0));
+    return box;
+}
+
+em_box em_soup_box(const em_soup *soup)
+{
+    em_box box = em_box_empty();
+    for (em_global t = 0; t < soup->triangle_count; t++)
+        em_box_include(&box, em_triangle_box(soup, t));
+    return box;
+}
+
+void em_report(const char *action, int64_t count, const char *one, const char *many)
+{
+    if (count > 0)
+        em_log("mesh: %s %" PRId64 " %s", action, count, count == 1 ? one : many);
 }

@@ -2,6 +2,7 @@
 #ifndef EM_SOUP_H
 #define EM_SOUP_H
 
+#include "mesh/boxes.h"
 #include "mesh/mesh.h"
 
 /** Starts as {0}. The arrays grow, so pointers into them do not survive an addition. */
@@ -10,6 +11,7 @@ typedef struct {
     em_global vertex_count, triangle_count;
     vec3 *vertices;
     em_global (*triangles)[3];
+    bool *bounds_solid; /* by triangle, once they are oriented */
 } em_soup;
 
 int em_soup_add_vertex(em_soup *soup, vec3 position);
@@ -17,8 +19,16 @@ int em_soup_add_vertex(em_soup *soup, vec3 position);
 /** The corners need not exist yet. */
 int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c);
 
-/** Takes the soup's arrays as they are, orients the triangles and finds the RWG functions. */
-int em_mesh_from_soup(em_soup *soup, em_mesh **mesh);
+void em_soup_move_triangle(em_soup *soup, em_global from, em_global to);
+
+/**
+ * Keeps the vertices that are their own `target`, in their order. Each other has an earlier one as its
+ * target, which replaces it, or -1 if no triangle uses it. The targets are overwritten.
+ */
+void em_soup_merge(em_soup *soup, em_global *target);
+
+/** Repairs the soup, splits edges longer than `max_edge` unless that is 0, and finds the RWG functions. */
+int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh);
 
 /** Twice the triangle's area times its normal. */
 static inline vec3 em_area_vector(const vec3 *vertices, const em_global corners[3])
@@ -27,16 +37,16 @@ static inline vec3 em_area_vector(const vec3 *vertices, const em_global corners[
     return vec3_cross(vec3_sub(vertices[corners[1]], a), vec3_sub(vertices[corners[2]], a));
 }
 
-/** Widens the box from `low` to `high` to hold `point`. */
-static inline void em_box_include(vec3 *low, vec3 *high, vec3 point)
-{
-    for (int d = 0; d < 3; d++) {
-        low->at[d] = point.at[d] < low->at[d] ? point.at[d] : low->at[d];
-        high->at[d] = point.at[d] > high->at[d] ? point.at[d] : high->at[d];
-    }
-}
+/** 4 sqrt(3) area / sum of the squared sides: 1 for an equilateral triangle, 0 for a flat one. */
+double em_triangle_quality(vec3 a, vec3 b, vec3 c);
 
-/** The bounding box of the triangles, of which there must be one. */
-void em_soup_box(const em_soup *soup, vec3 *low, vec3 *high);
+vec3 em_triangle_centre(const em_soup *soup, em_global triangle);
+em_box em_triangle_box(const em_soup *soup, em_global triangle);
+
+/** The bounding box of the triangles. */
+em_box em_soup_box(const em_soup *soup);
+
+/** Logs "mesh: `action` `count` `one`", or `many` for a count above 1, and nothing for 0. */
+void em_report(const char *action, int64_t count, const char *one, const char *many);
 
 #endif

@@ -90,15 +90,15 @@ static int build(geodesic *g, double radius)
 int em_mesh_sphere(double radius, int divisions, em_mesh **mesh)
 {
     *mesh = NULL;
-    if (!(radius >= 1e-30 && radius <= 1e30))
-        return em_fail(ECHOMOT_ERR_INPUT, "a sphere's radius must be from 1e-30 to 1e30, not %g", radius);
+    if (!(radius >= 1e-20 && radius <= 1e20))
+        return em_fail(ECHOMOT_ERR_INPUT, "a sphere's radius must be from 1e-20 to 1e20, not %g", radius);
     if (divisions < 1 || divisions > MAX_DIVISIONS)
         return em_fail(ECHOMOT_ERR_INPUT, "a sphere's divisions must be from 1 to %d, not %d", MAX_DIVISIONS,
                        divisions);
     geodesic g = {.divisions = divisions};
     int status = build(&g, radius);
     if (status == ECHOMOT_OK)
-        status = em_mesh_from_soup(&g.soup, mesh);
+        status = em_mesh_from_soup(&g.soup, 0, mesh);
     em_pool_free(&g.soup.pool);
     return status;
 }

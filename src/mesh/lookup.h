@@ -1,0 +1,26 @@
+/* A hash table over the caller's array of keys, which are compared byte by byte. */
+#ifndef EM_LOOKUP_H
+#define EM_LOOKUP_H
+
+#include "base/index.h"
+#include "base/pool.h"
+
+typedef struct {
+    const char *keys;
+    size_t key_size, mask;
+    em_global *slots; /* 1 + the index of a key, or 0 */
+} em_lookup;
+
+/** An empty table for `count` keys, whose size is a multiple of 4 bytes. */
+int em_lookup_create(em_pool *pool, const void *keys, size_t key_size, size_t count, em_lookup *lookup);
+
+/** The index of an equal key that was added before; failing that, it adds this one and gives `index`. */
+em_global em_lookup_add(em_lookup *lookup, em_global index);
+
+/** The index of an equal key, or -1. */
+em_global em_lookup_find(const em_lookup *lookup, const void *key);
+
+/** Sorts a few indices, to make a key that ignores their order. */
+void em_sort_key(em_global *key, int count);
+
+#endif
