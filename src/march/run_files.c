@@ -175,7 +175,9 @@ int em_run_close_result(em_run *run, bool trim)
         em_warn("%s", em_error_message()); /* the result itself is whole */
     em_timers_lap(&run->timers, EM_PHASE_OUTPUT);
     if (run->march) {
-        em_job_cost cost = {.threads = run->resources.threads, .wall_seconds = em_now() - run->born};
+        em_job_cost cost = {.threads = run->resources.threads,
+                            .wall_seconds = em_now() - run->born,
+                            .wave_steps = run->progress.work};
         em_report_gather(run->comm, &run->timers, &cost);
         em_report_log(&cost);
         TRY(em_output_write_cost(output, &cost));

@@ -118,6 +118,7 @@ static int define_cost(em_h5 *file)
                          COSTS[c].units, NULL));
     TRY(em_h5_define(file, "/cost/ranks", EM_H5_INT, list(1), "1", NULL));
     TRY(em_h5_define(file, "/cost/threads", EM_H5_INT, list(1), "1", NULL));
+    TRY(em_h5_define(file, "/cost/wave_steps", EM_H5_DOUBLE, list(1), "1", NULL));
     return em_h5_define(file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), "s", NULL);
 }
 
@@ -271,5 +272,6 @@ int em_output_write_cost(em_output *output, const em_job_cost *cost)
     }
     TRY(write_shared(output, file, "/cost/ranks", EM_H5_INT, list(1), &cost->ranks));
     TRY(write_shared(output, file, "/cost/threads", EM_H5_INT, list(1), &cost->threads));
+    TRY(write_shared(output, file, "/cost/wave_steps", EM_H5_DOUBLE, list(1), &cost->wave_steps));
     return write_shared(output, file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), &cost->wall_seconds);
 }

@@ -24,6 +24,7 @@ enum { EM_MIN, EM_MEAN, EM_MAX, EM_STATISTICS };
 typedef struct {
     int ranks, threads;
     double wall_seconds;
+    double wave_steps; /* the steps that it took, summed over the waves */
     em_phase_cost phase[EM_STATISTICS][EM_PHASE_COUNT];
 } em_job_cost;
 

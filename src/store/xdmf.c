@@ -1,7 +1,5 @@
 #include "store/xdmf.h"
 
-#include "base/log.h"
-
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -27,7 +25,7 @@ static void put_dataset(FILE *xml, const em_output *o, const char *dataset)
 {
     fputs(" Format=\"HDF\">./", xml);
     put_escaped(xml, file_name(o->spec.path));
-    fprintf(xml, ":%s</DataItem>", dataset);
+    fprintf(xml, ":%s", dataset);
 }
 
 static void put_mesh(FILE *xml, const em_output *o)
@@ -36,27 +34,33 @@ static void put_mesh(FILE *xml, const em_output *o)
     fprintf(xml, " <Topology TopologyType=\"Triangle\" NumberOfElements=\"%d\">", mesh->triangle_count);
     fprintf(xml, "<DataItem Dimensions=\"%d 3\" NumberType=\"Int\" Precision=\"4\"", mesh->triangle_count);
     put_dataset(xml, o, "/mesh/triangles");
-    fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
+    fputs("</DataItem></Topology>\n <Geometry GeometryType=\"XYZ\">", xml);
     fprintf(xml, "<DataItem Dimensions=\"%d 3\" NumberType=\"Float\" Precision=\"8\"", mesh->vertex_count);
     put_dataset(xml, o, "/mesh/vertices");
-    fputs("</Geometry>\n", xml);
+    fputs("</DataItem></Geometry>\n", xml);
 }
 
+/*
+ * ParaView's two readers each know one way to pick a sample out of a dataset, and pass over the other: the
+ * XDMF 3 reader takes the selection after the '|', and the XDMF 2 reader the hyperslab's two items.
+ */
 static void put_current(FILE *xml, const em_output *o, int wave, int sample)
 {
-    const int triangles = o->spec.mesh->triangle_count;
+    const int triangles = o->spec.mesh->triangle_count, samples = em_sample_count(o->capacity, o->spec.every);
+    const em_wave_dataset dataset = em_wave_name(wave, "J");
     if (o->spec.wave_count == 1)
         fputs(" <Attribute Name=\"J\"", xml);
     else
         fprintf(xml, " <Attribute Name=\"J%d\"", wave);
-    fprintf(
-        xml,
-        " AttributeType=\"Vector\" Center=\"Cell\"><DataItem ItemType=\"HyperSlab\" Dimensions=\"%d 3\">\n"
-        "  <DataItem Dimensions=\"3 3\" NumberType=\"Int\" Format=\"XML\">%d 0 0 1 1 1 1 %d 3</DataItem>\n"
-        "  <DataItem Dimensions=\"%d %d 3\" NumberType=\"Float\" Precision=\"4\"",
-        triangles, sample, triangles, em_sample_count(o->capacity, o->spec.every), triangles);
-    put_dataset(xml, o, em_wave_name(wave, "J").text);
-    fputs("\n </DataItem></Attribute>\n", xml);
+    fprintf(xml, " AttributeType=\"Vector\" Center=\"Cell\">\n  <DataItem Type=\"HyperSlab\"");
+    fprintf(xml, " Dimensions=\"%d 3\" NumberType=\"Float\" Precision=\"4\"", triangles);
+    put_dataset(xml, o, dataset.text);
+    fprintf(xml, "|%d 0 0:1 1 1:1 %d 3:%d %d 3", sample, triangles, samples, triangles);
+    fprintf(xml, "<DataItem Dimensions=\"3 3\" Format=\"XML\">%d 0 0 1 1 1 1 %d 3</DataItem>", sample,
+            triangles);
+    fprintf(xml, "<DataItem Dimensions=\"%d %d 3\" NumberType=\"Float\" Precision=\"4\"", samples, triangles);
+    put_dataset(xml, o, dataset.text);
+    fputs("</DataItem></DataItem>\n </Attribute>\n", xml);
 }
 
 static void put_all(FILE *xml, const em_output *o, int samples)
@@ -85,6 +89,9 @@ int em_xdmf_write(const em_output *output, const char *path)
         unlink(path);
         return ECHOMOT_OK;
     }
+    if (strpbrk(file_name(output->spec.path), ":|"))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "no XDMF file was written: it cannot name a result with ':' or '|'");
     char draft[EM_PATH_MAX];
     em_disk_draft_name(path, draft);
     FILE *xml = fopen(draft, "w");

@@ -1,0 +1,14 @@
+#!/bin/bash
+# One rank on each core.
+#   sbatch jobscripts/slurm/mpi.sbatch CASE.ini [options of echomot run]
+#SBATCH --job-name=echomot
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=32
+#SBATCH --time=01:00:00
+# A run that is not done two minutes before the limit stops on a checkpoint.
+#SBATCH --signal=USR1@120
+set -euo pipefail
+
+# Load your site's modules here.
+export OMP_NUM_THREADS=1
+srun --kill-on-bad-exit --cpu-bind=cores "${ECHOMOT:-echomot}" run "$@"

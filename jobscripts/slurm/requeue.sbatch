@@ -1,0 +1,33 @@
+#!/bin/bash
+# A run of any length: it stops on a checkpoint before the time limit, and requeues itself until it is done.
+#   sbatch jobscripts/slurm/requeue.sbatch CASE.ini [options of echomot run]
+#SBATCH --job-name=echomot
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=32
+#SBATCH --time=01:00:00
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -euo pipefail
+
+margin=${ECHOMOT_MARGIN:-60} # seconds, for starting and ending the ranks
+most_jobs=${ECHOMOT_MOST_JOBS:-50}
+
+# Load your site's modules here.
+export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1} OMP_PLACES=cores OMP_PROC_BIND=close
+
+limit=()
+end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" --format=%e)
+if [[ $end =~ ^[0-9]+$ ]]; then
+    seconds=$((end - $(date +%s) - margin))
+    limit=(--set "time.wall_limit=$((seconds > 1 ? seconds : 1))")
+fi
+
+status=0
+srun --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS" --cpu-bind=cores \
+    "${ECHOMOT:-echomot}" run --restart "${limit[@]}" "$@" || status=$?
+((status == 75)) || exit "$status"
+if ((${SLURM_RESTART_COUNT:-0} + 1 >= most_jobs)); then
+    echo "Not done after $most_jobs jobs; submit again to go on." >&2
+    exit 75
+fi
+scontrol requeue "$SLURM_JOB_ID"
