@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Meshes of the NASA almond and of the thin plate, as the Austin RCS Benchmark Suite defines them, in metres."""
+"""Meshes, in metres, of the NASA almond and the thin plate of the Austin RCS Benchmark Suite."""
 
 import argparse
 from pathlib import Path
