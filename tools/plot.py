@@ -127,14 +127,15 @@ def name_and_unit(column: str) -> tuple[str, str]:
 
 def curves(table: Table, keys: Sequence[str]) -> Iterator[tuple[list[str], np.ndarray]]:
     """For each combination of the keys' values: words for those keys that vary, and its rows."""
-    combinations, group = np.unique(np.column_stack([table[key] for key in keys]), axis=0, return_inverse=True)
+    labels = np.column_stack([table[key] for key in keys])
+    combinations, group = np.unique(labels, axis=0, return_inverse=True)
     for index, values in enumerate(combinations):
         words = []
         for key, value in zip(keys, values):
             name, unit = name_and_unit(key)
             if np.ptp(table[key]) > 0:
-                words.append(EngFormatter(unit)(value) if unit == "Hz" else f"{name} {value:g} {unit}".strip())
-        yield [word.replace(" °", "°") for word in words], np.flatnonzero(group.ravel() == index)
+                words.append(EngFormatter(unit)(value) if unit == "Hz" else f"{name} {value:g} {unit}")
+        yield [word.replace(" °", "°").strip() for word in words], np.flatnonzero(group.ravel() == index)
 
 
 def draw_history(options: argparse.Namespace) -> Figure:
@@ -233,7 +234,7 @@ def make_parser() -> argparse.ArgumentParser:
     history.add_argument("--column", action="append", default=[], help="a column to draw; may be repeated")
     rcs = commands.add_parser("rcs", help="the CSV of echomot rcs")
     rcs.add_argument("--against", choices=["frequency", "theta", "phi"], help="default: what has most values")
-    rcs.add_argument("--all-parts", action="store_true", help="also draw a part that is 25 dB below the other")
+    rcs.add_argument("--all-parts", action="store_true", help="also draw a part 25 dB below the other")
     for command in (history, rcs):
         command.add_argument("table", help="a CSV file, or - for standard input")
     for command, draw in ((surface, draw_surface), (history, draw_history), (rcs, draw_rcs)):

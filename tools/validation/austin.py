@@ -72,17 +72,18 @@ def validate(name: str, options: argparse.Namespace) -> bool:
         phi, ours = rows["phi_deg"][k::2], rows[("rcs_theta_dbsm", "rcs_phi_dbsm")[k]][k::2]
         angles, reference = references[k]
         floor = reference.max() - 80
-        errors.append(abs(np.maximum(ours, floor) - np.maximum(np.interp(phi, angles, reference), floor)).mean())
-        axes.plot(angles, np.maximum(reference, floor), color="0.35", linewidth=1,
+        ours, reference = np.maximum(ours, floor), np.maximum(reference, floor)
+        errors.append(abs(ours - np.interp(phi, angles, reference)).mean())
+        axes.plot(angles, reference, color="0.35", linewidth=1,
                   label="Austin RCS Benchmark Suite\n© 2023 The University of Texas at Austin")
-        axes.plot(phi, np.maximum(ours, floor), "o", markersize=3.5, color="tab:red", label="echomot")
+        axes.plot(phi, ours, "o", markersize=3.5, color="tab:red", label="echomot")
         axes.set(title=f"{'VH'[k]}: {errors[k]:.2f} dB", xlabel="phi (degrees)")
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("RCS (dBsm)")
     figure.axes[0].legend(fontsize="x-small")
     figure.savefig(options.output / f"{name}.png", dpi=90)
-    print(f"{name:11} V {errors[0]:.2f} dB, H {errors[1]:.2f} dB (limit {problem.limit}); {len(rows)} waves in "
-          f"{seconds:.1f} CPU s", flush=True)
+    print(f"{name:11} V {errors[0]:.2f} dB, H {errors[1]:.2f} dB (limit {problem.limit}); "
+          f"{len(rows)} waves in {seconds:.1f} CPU s", flush=True)
     return max(errors) <= problem.limit
 
 
