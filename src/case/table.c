@@ -31,7 +31,7 @@ static int parse_row(const char *line, double row[2])
     int cells = 0;
     for (double cell = 0; *(at += strspn(at, SEPARATORS)); cells++) {
         if (!em_scan_number(&at, &cell) || !strchr(SEPARATORS, *at))
-            return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not a row of plain numbers", line);
+            return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not two plain numbers, a time and a value", line);
         if (cells < 2)
             row[cells] = cell;
     }
@@ -55,7 +55,8 @@ static int add_line(em_pool *pool, char *line, em_number_list *samples)
     double *row = samples->values + samples->count;
     TRY(parse_row(line, row));
     if (samples->count > 0 && !(row[0] > row[-2]))
-        return em_fail(ECHOMOT_ERR_INPUT, "times must increase, but %g follows %g", row[0], row[-2]);
+        return em_fail(ECHOMOT_ERR_INPUT, "the first column's times must increase, but %g follows %g", row[0],
+                       row[-2]);
     samples->count += 2;
     return ECHOMOT_OK;
 }
