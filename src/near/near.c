@@ -102,7 +102,8 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     for (int thread = 0; thread < near->threads; thread++)
         em_pool_free(&near->packers[thread].scratch);
     survey_tiles(near, first, end);
-    TRY(em_ring_init(&near->history, near->oldest + 1, near->waves, near->column_count, &near->pool));
+    TRY(em_ring_init(&near->history, near->oldest + EM_MAX_SPAN, near->waves, near->column_count,
+                     &near->pool));
     TRY(EM_ALLOC(&near->pool, near->planes, 2 * near->waves));
     TRY(EM_ALLOC(&near->pool, near->past, (size_t)near->waves * (size_t)(near->oldest + 1)));
     return EM_ALLOC(&near->pool, near->gathered, (size_t)near->threads * EM_MAX_GATHERED);
@@ -169,28 +170,33 @@ void em_near_push(em_near *near, int b, const em_ring *currents)
     em_timers_lap(near->timers, EM_PHASE_EXCHANGE);
 }
 
-static void apply_tile(const em_near *near, const em_band_tile *tile, int b, int waves, const em_ring *future)
-{
-    float *gathered = near->gathered + (size_t)omp_get_thread_num() * EM_MAX_GATHERED;
-    for (int c = 0; c < EM_LAG_CLASSES; c++) {
-        if (b % EM_CLASS_SPAN[c] != 0)
-            continue;
-        for (const em_band_block *block = tile->blocks[c]; block; block = block->next)
-            for (int wave = 0; wave < waves; wave++) {
-                float *planes[EM_MAX_SPAN];
-                for (int s = 0; s < block->span; s++)
-                    planes[s] = em_ring_plane(future, b + s, wave) + tile->first_row;
-                near->product(block, near->past + (size_t)wave * (size_t)(near->oldest + 1), gathered,
-                              planes);
-            }
-    }
-}
-
-void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
+static void point_at_past(const em_near *near, int b, int waves)
 {
     for (int wave = 0, at = 0; wave < waves; wave++)
         for (int lag = 0; lag <= near->oldest; lag++)
             near->past[at++] = em_ring_plane(&near->history, b - lag, wave);
+}
+
+/* One class's pass that starts at J^b; its first `done` steps are past, and go nowhere. */
+static void apply_class(const em_near *near, const em_band_tile *tile, int c, int b, int done, int waves,
+                        const em_ring *future)
+{
+    float *gathered = near->gathered + (size_t)omp_get_thread_num() * EM_MAX_GATHERED;
+    float nowhere[EM_TILE_ROWS];
+    if (done > 0)
+        memset(nowhere, 0, sizeof nowhere);
+    for (const em_band_block *block = tile->blocks[c]; block; block = block->next)
+        for (int wave = 0; wave < waves; wave++) {
+            float *planes[EM_MAX_SPAN];
+            for (int s = 0; s < block->span; s++)
+                planes[s] = s < done ? nowhere : em_ring_plane(future, b + s, wave) + tile->first_row;
+            near->product(block, near->past + (size_t)wave * (size_t)(near->oldest + 1), gathered, planes);
+        }
+}
+
+void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
+{
+    point_at_past(near, b, waves);
     /* Tiles that need no ghosts fill the wait for them. */
     for (int ghosts = 0; ghosts < 2; ghosts++) {
         if (ghosts) {
@@ -199,8 +205,9 @@ void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
         }
 #pragma omp parallel for schedule(dynamic) num_threads(near->threads)
         for (int t = 0; t < near->tile_count; t++)
-            if (near->tiles[t].has_ghosts == ghosts)
-                apply_tile(near, &near->tiles[t], b, waves, future);
+            for (int c = 0; c < EM_LAG_CLASSES && near->tiles[t].has_ghosts == ghosts; c++)
+                if (b % EM_CLASS_SPAN[c] == 0)
+                    apply_class(near, &near->tiles[t], c, b, 0, waves, future);
         em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);
     }
     em_phase_cost *cost = &near->timers->phase[EM_PHASE_NEAR_MARCH];
@@ -209,4 +216,18 @@ void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
             cost->multiply_adds += near->values[c] * EM_CLASS_SPAN[c] * waves;
             cost->streamed_bytes += near->bytes[c];
         }
+}
+
+void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future)
+{
+    em_halo_end(near->halo);
+    for (int c = 0; c < EM_LAG_CLASSES; c++) {
+        const int done = b % EM_CLASS_SPAN[c];
+        if (done == 0)
+            continue;
+        point_at_past(near, b - done, waves);
+#pragma omp parallel for schedule(dynamic) num_threads(near->threads)
+        for (int t = 0; t < near->tile_count; t++)
+            apply_class(near, &near->tiles[t], c, b - done, done, waves, future);
+    }
 }

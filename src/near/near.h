@@ -38,4 +38,8 @@ void em_near_push(em_near *near, int b, const em_ring *currents);
  */
 void em_near_apply(em_near *near, int b, int waves, const em_ring *future);
 
+/** Collective. Makes up for the calls of em_near_apply before that for J^b, after currents were only pushed.
+ */
+void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future);
+
 #endif

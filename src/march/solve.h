@@ -1,0 +1,17 @@
+/* Each step's solve of Z1 J = R, by PETSc's KSP. All functions are collective. */
+#ifndef EM_SOLVE_H
+#define EM_SOLVE_H
+
+#include "near/near.h"
+
+typedef struct em_solve em_solve;
+
+int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_sparse *z1, int waves,
+                    em_timers *timers, em_solve **solve);
+void em_solve_destroy(em_solve **solve);
+
+/** Solves for J^b in `currents`, starting from a guess made of the ones before it, and clears its right-hand
+ * side. */
+int em_solve_step(em_solve *solve, int b, const em_ring *future, const em_ring *currents);
+
+#endif
