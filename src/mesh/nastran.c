@@ -113,9 +113,10 @@ static int read_card(deck *d, em_cursor *cursor)
 static int included_path(em_pool *pool, source *from, char **path)
 {
     em_cursor *cursor = &from->cursor;
-    em_cursor_more_on_line(cursor);
+    if (!em_cursor_more_on_line(cursor))
+        return em_cursor_fail(cursor, "INCLUDE needs the name of a file");
     em_cursor name = *cursor;
-    if (cursor->at < cursor->end && (*cursor->at == '\'' || *cursor->at == '"')) {
+    if (*cursor->at == '\'' || *cursor->at == '"') {
         name.at++;
         name.end = em_cursor_find(&name, (const char[]){*cursor->at, 0});
         if (!name.end)

@@ -36,13 +36,15 @@ static bool is_large(const refinement *r, em_global t)
     return em_side_length(r->surface.soup, em_longest_side(r->surface.soup, t)) > r->h;
 }
 
-/* Into how many equal parts a crease is cut. Each piece of it, once cut, gives its own share of them. */
+/*
+ * Into how many equal parts a crease is cut. Each piece of it, once cut, gives its own share of them. The
+ * margin keeps rounding from cutting a piece again where the crease is an exact multiple of the spacing.
+ */
 static double parts_of(const refinement *r, em_global side)
 {
     const double length = em_side_length(r->surface.soup, side);
-    if (r->surface.links[side].kind == EM_RIM)
-        return floor(length / (RIM * r->h)) + 1;
-    return length <= r->h ? 1 : floor(length / r->h * (1 + 1e-9)) + 1;
+    const bool rim = r->surface.links[side].kind == EM_RIM;
+    return !rim && length <= r->h ? 1 : floor(length / (rim ? RIM * r->h : r->h) * (1 + 1e-9)) + 1;
 }
 
 static int plan_lattices(refinement *r)

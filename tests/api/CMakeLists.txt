@@ -1,0 +1,1 @@
+echomot_unit_test(mesh_api RANKS 1 3)

@@ -1,4 +1,10 @@
 file(GLOB boxes boxes/*)
+list(FILTER boxes EXCLUDE REGEX "\\.include$")
+
+echomot_unit_test(formats ARGS ${boxes})
+echomot_unit_test(repair SOURCES shapes.c)
+echomot_unit_test(refine SOURCES shapes.c)
+
 foreach(reader any_mesh msh nastran obj off ply stl unv)
   echomot_fuzzer(${reader} ${boxes})
   target_sources(fuzz_${reader} PRIVATE fuzz.c)

@@ -1,0 +1,70 @@
+"""The mesh commands, on our own files and on those of other programs."""
+
+import csv
+import json
+
+from harness import SHARED, ProgramTest
+
+FORMATS = {"off": 1e-14, "obj": 1e-14, "ply": 1e-14, "msh": 1e-14, "unv": 1e-14, "bdf": 1e-9, "STL": 1e-6}
+PLATE = "v 0 0 0\nv 100 0 0\nv 100 50 0\nv 0 50 0\nf 1 2 3 4\n"
+
+
+class MeshTest(ProgramTest):
+    def info(self, *words, **options):
+        return json.loads(self.echomot("mesh", "info", *words, "--json", **options).stdout)
+
+    def test_outside_files_give_their_expected_figures(self):
+        folder = SHARED / "data" / "meshes"
+        if not folder.is_dir():
+            self.skipTest(f"{folder} is missing")
+        with open(folder / "expected.tsv") as table:
+            rows = list(csv.DictReader(table, delimiter="\t"))
+        self.assertTrue(rows)
+        for row in rows:
+            with self.subTest(row["file"]):
+                facts = self.info(folder / row["file"])
+                self.assertEqual((facts["triangles"], facts["closed"], facts["components"]),
+                                 (int(row["triangles"]), row["closed"] == "yes", int(row["components"])))
+                self.assertAlmostEqual(facts["area"] / float(row["area"]), 1, delta=1e-7)
+
+    def test_every_format_holds_the_same_sphere(self):
+        self.echomot("mesh", "sphere", "--radius", 0.5, "--divisions", 4, "--output", "first.ply", ranks=2)
+        first = self.info("first.ply", ranks=2)
+        self.assertEqual((first["triangles"], first["closed"], first["genus"]), (320, True, 0))
+        self.assertAlmostEqual(first["max_frequency"] * 5 * first["mean_edge"], 299792458, delta=1)
+        for extension, tolerance in FORMATS.items():
+            with self.subTest(extension):
+                self.echomot("mesh", "convert", "first.ply", f"a copy.{extension}")
+                copy = self.info(f"a copy.{extension}")
+                self.assertEqual(copy["unknowns"], first["unknowns"])
+                self.assertAlmostEqual(copy["volume"], first["volume"], delta=tolerance)
+
+    def test_converting_in_place_with_a_unit_and_refinement(self):
+        self.write("plate.obj", PLATE)
+        result = self.echomot("mesh", "convert", "plate.obj", "plate.obj", "--unit", "mm", "--max-edge", 0.01)
+        self.assertIn("refined 2 triangles", result.stderr)
+        facts = self.info("plate.obj")
+        self.assertAlmostEqual(facts["area"], 0.005, delta=1e-15)
+        self.assertLessEqual(facts["max_edge"], 0.01)
+        self.assertEqual([path.name for path in self.folder.iterdir()], ["plate.obj"])
+        self.assertRegex(self.echomot("mesh", "info", "plate.obj").stdout, r"closed +no")
+
+    def test_a_unit_stated_in_the_file_is_pointed_out(self):
+        self.write("plate.obj", PLATE)
+        self.echomot("mesh", "convert", "plate.obj", "plate.unv")
+        units = "    -1\n   164\n         5mm\n 1.0D+03 1.0D+03 1.0D+00\n 0.0D+00\n    -1\n"
+        self.write("plate.unv", units + (self.folder / "plate.unv").read_text())
+        self.assertIn("its unit is 0.001 m", self.echomot("mesh", "info", "plate.unv").stderr)
+        self.assertEqual(self.echomot("mesh", "info", "plate.unv", "--unit", "mm").stderr, "")
+
+    def test_refusals(self):
+        self.write("plate.obj", PLATE)
+        self.write("bad.obj", PLATE + "f 1 2 x\n")
+        self.write("loop.bdf", "INCLUDE 'loop.bdf'\n")
+        self.refused("mesh", "info", "bad.obj", saying="bad.obj: line 6", ranks=3)
+        self.refused("mesh", "info", "loop.bdf", saying="include itself")
+        self.refused("mesh", "info", "plate.obj", "--unit", "furlong", saying="furlong")
+        self.refused("mesh", "info", "plate.obj", "--max-edge", 1e-3, saying="check the mesh's unit")
+        self.refused("mesh", "convert", "plate.obj", "plate.xyz", saying=".ply")
+        self.refused("mesh", "convert", "plate.obj", "absent/plate.ply", saying="cannot write", status=1)
+        self.refused("mesh", "sphere", "--radius", 0, "--divisions", 2, "--output", "a.ply", saying="radius")
