@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Runs or collects a scaling sweep, and reports speed-up, efficiency, load balance and traffic by phase.
 
 Speed-up is that of the throughput, triangles x steps x waves per second, over the run on the fewest cores.
@@ -193,12 +193,12 @@ def parse_arguments() -> argparse.Namespace:
     run = commands.add_parser("run", help="run a case on several numbers of ranks, and report")
     run.add_argument("case", type=Path)
     run.add_argument("--ranks", type=rank_list, metavar="LIST", help="such as 4,8,16; overrides --up-to")
-    run.add_argument("--up-to", type=positive, default=2, metavar="P", help="1, 2, 4, ... P ranks (default 2)")
+    run.add_argument("--up-to", type=positive, default=2, metavar="P", help="1, 2, 4, ... P ranks")
     run.add_argument("--threads", type=positive, default=1, help="on each rank (default 1)")
     run.add_argument("--weak", type=positive, metavar="N",
                      help="replace the mesh by a sphere of N divisions on the fewest ranks, whose area grows "
                           "with the ranks while its triangles keep their size")
-    run.add_argument("--radius", type=float, default=0.5, help="of that first sphere, in metres (default 0.5)")
+    run.add_argument("--radius", type=float, default=0.5, help="of that sphere, in metres (default 0.5)")
     run.add_argument("--set", action="append", default=[], metavar="section.key=value")
     run.add_argument("--launcher", default="mpirun -n {ranks} --map-by slot:PE={threads}",
                      help="default: %(default)s")

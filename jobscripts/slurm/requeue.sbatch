@@ -19,7 +19,8 @@ limit=()
 end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" --format=%e)
 if [[ $end =~ ^[0-9]+$ ]]; then
     seconds=$((end - $(date +%s) - margin))
-    limit=(--set "time.wall_limit=$((seconds > 1 ? seconds : 1))")
+    ((seconds > 0)) || seconds=0.001 # no time left: stop after one step
+    limit=(--set "time.wall_limit=$seconds")
 fi
 
 status=0

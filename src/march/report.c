@@ -6,7 +6,7 @@
 
 void em_report_gather(MPI_Comm comm, const em_timers *timers, em_job_cost *cost)
 {
-    enum { COUNT = sizeof timers->phase / (sizeof(double)) };
+    enum { BYTES = sizeof timers->phase, COUNT = BYTES / sizeof(double) }; /* a cost holds only doubles */
     MPI_Comm_size(comm, &cost->ranks);
     double sums[COUNT];
     MPI_Allreduce(timers->phase, cost->phase[EM_MIN], COUNT, MPI_DOUBLE, MPI_MIN, comm);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 /*
@@ -51,11 +52,6 @@ static hid_t text_type(size_t length)
     H5Tset_size(type, length + 1);
     H5Tset_cset(type, H5T_CSET_UTF8);
     return type;
-}
-
-int em_h5_damaged(const em_h5 *file, const char *part)
-{
-    return em_fail(ECHOMOT_ERR_INPUT, "%s is damaged: cannot read %s", file->path, part);
 }
 
 static int after_reading(const em_h5 *file, const char *name, bool good)
@@ -149,9 +145,7 @@ static bool transfer(const em_h5 *file, const char *name, em_h5_type type, em_h5
         H5Pset_dxpl_mpio(mode, H5FD_MPIO_COLLECTIVE);
     if (to)
         return H5Dread(set, native(type), memory, space, mode, to) >= 0;
-    /* Small writes wait in a buffer of the dataset's, and would fail unseen when it is closed. */
-    return H5Dwrite(set, native(type), memory, space, mode, from) >= 0 &&
-           (file->parallel || H5Dflush(set) >= 0);
+    return H5Dwrite(set, native(type), memory, space, mode, from) >= 0;
 }
 
 int em_h5_write(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data)
@@ -223,8 +217,22 @@ static hid_t prepare(em_h5 *file, const char *path, bool writable)
     snprintf(file->path, sizeof file->path, "%s", path);
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_file_locking(access, false, true);
+    if (writable)
+        H5Pset_sieve_buf_size(access, 0); /* a buffered write would fail later, and unseen */
     errno = 0;
     return access;
+}
+
+/** HDF5 crashes at exit if it once failed to close a file, so give it one in memory to write the rest to. */
+static void abandon(const em_h5 *file)
+{
+    void *descriptor;
+    const int cause = errno, sink = memfd_create("abandoned", 0);
+    if (sink >= 0 && H5Fget_vfd_handle(file->id, H5P_DEFAULT, &descriptor) >= 0)
+        dup2(sink, *(int *)descriptor);
+    if (sink >= 0)
+        close(sink);
+    errno = cause;
 }
 
 int em_h5_close(em_h5 *file)
@@ -232,7 +240,10 @@ int em_h5_close(em_h5 *file)
     if (file->id <= 0)
         return ECHOMOT_OK;
     QUIETLY;
-    const bool good = H5Fclose(file->id) >= 0;
+    const bool flushed = !file->writable || file->parallel || H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0;
+    if (!flushed)
+        abandon(file);
+    const bool good = H5Fclose(file->id) >= 0 && flushed;
     file->id = 0;
     return file->writable ? after_writing(file, good) : ECHOMOT_OK;
 }
@@ -304,7 +315,7 @@ static int build_draft(const char *path, const char *format, int version, double
     QUIETLY;
     em_h5 file;
     HANDLE list = prepare(&file, path, true);
-    /* HDF5 does not recover from a failed write of its structure, so first prove that there is room. */
+    /* Find out that there is no room while the cause can still be named. Creating the file frees it again. */
     unlink(path);
     TRY(em_disk_reserve(path, bytes));
     unlink(path);

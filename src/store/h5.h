@@ -66,6 +66,9 @@ int em_h5_read_text(em_h5 *file, const char *name, em_pool *pool, char **text);
 int em_h5_read_attribute(em_h5 *file, const char *name, em_h5_type type, void *value);
 
 /** ECHOMOT_ERR_INPUT, with a message that `part` of the file is missing or makes no sense. */
-int em_h5_damaged(const em_h5 *file, const char *part);
+static inline int em_h5_damaged(const em_h5 *file, const char *part)
+{
+    return em_fail(ECHOMOT_ERR_INPUT, "%s is damaged: cannot read %s", file->path, part);
+}
 
 #endif

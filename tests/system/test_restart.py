@@ -1,0 +1,102 @@
+"""However a run ends, --restart gives the result of an unbroken one."""
+
+import random
+import signal
+import subprocess
+import time
+import unittest
+
+from harness import PROGRAM, environment
+from runs import RunTest, settings
+
+AT_ONCE = 1e-3  # a wall-time limit that stops a run after one step
+
+
+class Restart(RunTest):
+    def stop_at(self, step, **keys):
+        """Leaves an unfinished run with a checkpoint at that step."""
+        self.run_case(**{**keys, "time_steps": step - 1})
+        self.run_case("--restart", time_wall_limit=AT_ONCE, status=75, **keys)
+
+    def start_and_await_checkpoint(self, **keys):
+        process = self.start("run", "case.ini", "--restart", *settings(**keys))
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        self.assertTrue(any(line.startswith("checkpoint") for line in process.stderr))
+        return process
+
+    def test_extending_on_other_ranks(self):
+        self.make_sphere(4)
+        for method in {"solver_method": "direct"}, {"solver_order": 4, "solver_leaf_edges": 8}:
+            with self.subTest(**method):
+                self.run_case(time_steps=120, output_every=3, output_file="whole.h5", **method)
+                self.run_case(time_steps=37, output_every=3, ranks=2, **method)
+                self.assertIn("resumed at step 37", self.run_case("--restart", time_steps=120, ranks=3, **method))
+                self.assert_same_result("case.h5", "whole.h5")
+
+    def test_open_ended_run_ends_at_the_same_step(self):
+        self.run_case(output_file="whole.h5")
+        self.stop_at(70)
+        self.assertIn("resumed at step 70", self.run_case("--restart"))
+        self.assert_same_result("case.h5", "whole.h5")
+        self.assertIn("nothing to add", self.run_case("--restart"))
+
+    def test_sweep_resumed_in_smaller_blocks(self):
+        sweep = {"incident_theta": 90, "incident_phi": "0,40,90", "time_steps": 60}
+        self.run_case(output_file="whole.h5", **sweep)
+        self.stop_at(31, **sweep)
+        self.assertIn("resumed at step 31", self.run_case("--restart", solver_wave_block=2, ranks=2, **sweep))
+        self.assert_same_result("case.h5", "whole.h5")
+
+    def test_kills_and_signals_lose_nothing(self):
+        keys = {"time_steps": 3000, "incident_sigma": 10}
+        self.run_case(output_file="whole.h5", **keys)
+        whole, saved, chance = self.read("waves/0/J", "whole.h5"), 0, random.Random(1)
+        for number in [signal.SIGKILL] * 6 + [signal.SIGUSR1, signal.SIGTERM]:
+            process = self.start_and_await_checkpoint(output_checkpoint_every=5, **keys)
+            time.sleep(chance.uniform(0, 0.03))  # most of the time goes to writing
+            process.send_signal(number)
+            self.assertEqual(process.wait(60), -number if number == signal.SIGKILL else 75)
+            before, saved = saved, self.read("progress/steps")[0]
+            self.assertGreaterEqual(saved, max(before, 5))
+            self.assertLessEqual(abs(self.read("waves/0/J")[:saved] - whole[:saved]).max(),
+                                 1e-5 * abs(whole).max())
+        self.assertIn(f"resumed at step {saved}", self.run_case("--restart", ranks=3, **keys))
+        self.assert_same_result("case.h5", "whole.h5")
+
+    def test_a_full_disk_loses_nothing(self):
+        self.run_case(time_steps=400, output_file="whole.h5")
+        self.run_case(time_steps=40)
+        words = [PROGRAM, "run", "case.ini", "--restart", "--set", "time.steps=400"]
+        result = subprocess.run(["prlimit", "--fsize=300000", *words], cwd=self.folder, env=environment(),
+                                capture_output=True, text=True)
+        self.assertEqual(result.returncode, 1, result.stderr)
+        self.assertIn("no room", result.stderr)
+        self.assertEqual(list(self.folder.glob("*.part")), [])
+        self.assertIn("resumed at step 40", self.run_case("--restart", time_steps=400))
+        self.assert_same_result("case.h5", "whole.h5")
+
+    def test_refusals_name_the_cause_and_change_nothing(self):
+        self.stop_at(20, time_steps=50)
+        files = {path: path.read_bytes() for path in self.folder.glob("*.h5")}
+        self.refused("run", "case.ini", saying="--restart")
+        for keys, saying in [({"incident_sigma": 0.3}, "incident.sigma was 0.25 and is now 0.3"),
+                             ({"mesh_unit": "ft"}, "the mesh differs"), ({"output_every": 2}, "output.every"),
+                             ({"time_steps": 10}, "it has 20 steps")]:
+            self.refused("run", "case.ini", "--restart", *settings(**keys), saying=saying)
+        self.assertEqual({path: path.read_bytes() for path in files}, files)
+        checkpoint = self.folder / "case.checkpoint.h5"
+        checkpoint.write_bytes(files[checkpoint][:3000])
+        self.refused("run", "case.ini", "--restart", saying="case.checkpoint.h5", ranks=2)
+        self.run_case("--overwrite", time_steps=5)
+        (self.folder / "case.h5").unlink()
+        self.refused("run", "case.ini", "--restart", saying="case.h5 is missing")
+
+    def test_two_runs_cannot_share_a_result(self):
+        process = self.start_and_await_checkpoint(time_steps=20000, output_checkpoint_every=1)
+        process.send_signal(signal.SIGSTOP)
+        self.refused("run", "case.ini", "--overwrite", saying="another run is writing")
+
+
+if __name__ == "__main__":
+    unittest.main()
