@@ -6,17 +6,12 @@
 #include <string.h>
 
 /* The command table. */
-#ifdef ECHOMOT_HAS_CORE
 extern const cli_command cli_run;
-#endif
 extern const cli_command cli_mesh_info, cli_mesh_sphere, cli_mesh_convert;
 extern const cli_command cli_rcs, cli_far_field, cli_probe, cli_current;
 
 static const cli_command *const commands[] = {
-#ifdef ECHOMOT_HAS_CORE
-    &cli_run,
-#endif
-    &cli_rcs,       &cli_far_field,   &cli_probe,        &cli_current,
+    &cli_run,       &cli_rcs,         &cli_far_field,    &cli_probe, &cli_current,
     &cli_mesh_info, &cli_mesh_sphere, &cli_mesh_convert, NULL,
 };
 

@@ -327,6 +327,8 @@ static int build_draft(const char *path, const char *format, int version, double
         status = build(&file, context);
     hsize_t size = 0;
     H5Fget_filesize(file.id, &size);
+    if (status != ECHOMOT_OK)
+        abandon(&file);
     const int closed = em_h5_close(&file);
     TRY(status);
     TRY(closed);

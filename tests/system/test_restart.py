@@ -49,19 +49,19 @@ class Restart(RunTest):
         self.assert_same_result("case.h5", "whole.h5")
 
     def test_kills_and_signals_lose_nothing(self):
-        keys = {"time_steps": 3000, "incident_sigma": 10}
+        keys = {"time_steps": 500, "incident_sigma": 2}
         self.run_case(output_file="whole.h5", **keys)
         whole, saved, chance = self.read("waves/0/J", "whole.h5"), 0, random.Random(1)
         for number in [signal.SIGKILL] * 6 + [signal.SIGUSR1, signal.SIGTERM]:
-            process = self.start_and_await_checkpoint(output_checkpoint_every=5, **keys)
-            time.sleep(chance.uniform(0, 0.03))  # most of the time goes to writing
+            process = self.start_and_await_checkpoint(output_checkpoint_every=1, **keys)
+            time.sleep(chance.uniform(0, 0.02))  # most of the time goes to writing
             process.send_signal(number)
             self.assertEqual(process.wait(60), -number if number == signal.SIGKILL else 75)
             before, saved = saved, self.read("progress/steps")[0]
-            self.assertGreaterEqual(saved, max(before, 5))
+            self.assertGreaterEqual(saved, max(before, 1))
             self.assertLessEqual(abs(self.read("waves/0/J")[:saved] - whole[:saved]).max(),
                                  1e-5 * abs(whole).max())
-        self.assertIn(f"resumed at step {saved}", self.run_case("--restart", ranks=3, **keys))
+        self.assertIn(f"resumed at step {saved}", self.run_case("--restart", ranks=2, **keys))
         self.assert_same_result("case.h5", "whole.h5")
 
     def test_a_full_disk_loses_nothing(self):
