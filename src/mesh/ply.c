@@ -170,6 +170,7 @@ static int read_element(em_reader *reader, const header *h, const element *e)
 int em_read_ply(em_reader *reader)
 {
     header h = {0};
+    TRY(EM_ALLOC(&reader->pool, h.properties, 0));
     TRY(read_header(reader, &h));
     for (size_t e = 0; e < h.element_count; e++)
         TRY(read_element(reader, &h, &h.elements[e]));

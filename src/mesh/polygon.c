@@ -131,8 +131,8 @@ int em_polygon_split(em_polygon *polygon, em_soup *soup)
     corner *c = polygon->corners;
     const int count = polygon->count == 3 ? 3 : link_corners(c, polygon->count, soup->vertices);
     polygon->count = 0;
-    if (count <= 3)
-        return em_soup_add_triangle(soup, c[0].vertex, c[1 % count].vertex, c[2 % count].vertex);
+    if (count <= 3) /* with fewer, a triangle of no area, which repair drops and reports */
+        return em_soup_add_triangle(soup, c[0].vertex, c[count > 1].vertex, c[count > 2 ? 2 : 0].vertex);
     const vec3 normal = mean_normal(c, count);
     bool convex = true, tangled = false;
     for (int i = 0; i < count; i++) {
