@@ -41,9 +41,12 @@ typedef struct {
     uint32_t flip; /* a sign bit, if the kernel is the conjugate of the one stored */
 } em_m2l_offset;
 
+/** M2L takes this many targets at a time, source by source, so that each source's past is loaded once. */
+enum { EM_STRETCH = 24 };
+
 typedef struct {
-    em_local source;
-    int32_t offset;
+    em_local source, next_source;
+    uint16_t offset, target; /* the target counts from the start of the stretch */
 } em_m2l_pair;
 
 /** One strip of frequencies and one kernel. A complex strip is its real parts, then its imaginary parts. */
@@ -52,11 +55,13 @@ typedef struct {
     const float *past; /* [source][line] of complex strips */
     const float *kernel;
     const em_m2l_offset *offset;
-    size_t time_stride, moment_stride, imaginary; /* in the output */
+    size_t target_stride, time_stride, moment_stride, imaginary; /* in the output */
 } em_m2l_strip;
 
-/** out[m][c] = sum over pairs and lags g of kernel(g) past[m - g][c]. */
-typedef void em_m2l_kernel(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out);
+/** out[target][m][c] = sum over its pairs and the lags g of kernel(g) past[source][m - g][c]. The list of
+ * pairs is read one past its end. */
+typedef void em_m2l_kernel(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, int targets,
+                           float *out);
 EM_ISA_DECLARE(em_m2l_kernel, em_m2l_product);
 
 /** The same with one real kernel of `lags` strips and a line of plain strips; the output's nodes are `stride`

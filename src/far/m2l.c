@@ -5,10 +5,10 @@
 #include "tree/halo.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
-/* Transforms take about BATCH_ROWS rows at a time; products take a stretch of cells that share most sources.
- */
-enum { BATCH_ROWS = 56, STRETCH = 256, COMPLEX = 2 * EM_STRIP };
+/* Transforms take about this many rows at a time. */
+enum { BATCH_ROWS = 56, COMPLEX = 2 * EM_STRIP };
 
 struct em_m2l {
     const em_stage *stage;
@@ -17,7 +17,8 @@ struct em_m2l {
     em_offset_kernels kernels;
     em_global *sources;
     em_local source_count;
-    size_t *pair_start; /* by cell */
+    int stretches;
+    size_t *pair_start; /* by stretch */
     em_m2l_pair *pairs;
     double multiply_adds; /* in an interval */
     em_halo *halo;
@@ -42,12 +43,29 @@ static float *past_of(const em_m2l *m, int wave, int strip, int kernel)
            m->strip_floats / EM_MOMENTS * (size_t)EM_KERNEL_FIRST[kernel];
 }
 
+static int compare_pairs(const void *left, const void *right)
+{
+    const em_m2l_pair *a = left, *b = right;
+    return a->source != b->source ? a->source - b->source : a->target - b->target;
+}
+
+static void order_by_source(em_m2l_pair *pairs, size_t count)
+{
+    qsort(pairs, count, sizeof *pairs, compare_pairs);
+    for (size_t i = count; i-- > 0;) {
+        const em_m2l_pair *next = &pairs[i + 1 < count ? i + 1 : i];
+        pairs[i].next_source =
+            next == &pairs[i] || next->source != pairs[i].source ? next->source : next->next_source;
+    }
+}
+
 static int list_pairs(em_m2l *m, bool used[EM_OFFSETS])
 {
     const em_stage *s = m->stage;
     const em_cell *cells = s->tree->level[s->depth].cells;
     TRY(em_partition_sources(s->tree, s->depth, s->first, s->end, s->pool, &m->sources, &m->source_count));
-    TRY(EM_ALLOC(s->pool, m->pair_start, s->end - s->first + 1));
+    m->stretches = em_divide_up(s->end - s->first, EM_STRETCH);
+    TRY(EM_ALLOC(s->pool, m->pair_start, m->stretches + 1));
     size_t count = 0;
     for (em_global c = s->first; c < s->end; c++) {
         em_global list[EM_MAX_INTERACTIONS];
@@ -55,11 +73,15 @@ static int list_pairs(em_m2l *m, bool used[EM_OFFSETS])
         TRY(EM_RESERVE(s->pool, m->pairs, count + (size_t)listed + 1));
         for (int i = 0; i < listed; i++) {
             const int offset = em_offset_index(cells[c].at, cells[list[i]].at);
-            m->pairs[count++] = (em_m2l_pair){em_lower_bound(m->sources, m->source_count, list[i]), offset};
+            m->pairs[count++] = (em_m2l_pair){em_lower_bound(m->sources, m->source_count, list[i]), 0,
+                                              (uint16_t)offset, (uint16_t)((c - s->first) % EM_STRETCH)};
             used[offset] = true;
         }
-        m->pair_start[c - s->first + 1] = count;
+        m->pair_start[(c - s->first) / EM_STRETCH + 1] = count;
     }
+#pragma omp parallel for
+    for (int i = 0; i < m->stretches; i++)
+        order_by_source(m->pairs + m->pair_start[i], m->pair_start[i + 1] - m->pair_start[i]);
     return ECHOMOT_OK;
 }
 
@@ -72,7 +94,7 @@ static int build(em_m2l *m)
     TRY(em_offset_kernels_init(&m->kernels, s, used, s->depth == 1 ? -1 : 1));
     const size_t cells = (size_t)(s->end - s->first), rows = (size_t)s->times * EM_MOMENTS;
     const size_t spectrum = 2 * (size_t)m->transform.frequencies;
-    for (size_t i = 0; i < m->pair_start[cells]; i++)
+    for (size_t i = 0; i < m->pair_start[m->stretches]; i++)
         m->multiply_adds += 2.0 * (double)(rows * spectrum) * m->kernels.offset[m->pairs[i].offset].lags;
     m->strips = m->transform.frequencies / EM_STRIP;
     m->strip_floats =
@@ -165,24 +187,25 @@ static void multiply_spectra(em_m2l *m, int wave, int interval)
         m->kernels.offset[index].slot =
             (int32_t)((first_output + 2 * (int64_t)m->kernels.slots - m->kernels.oldest[index]) %
                       m->kernels.slots);
-#pragma omp parallel for collapse(3) schedule(dynamic) num_threads(s->threads)
+#pragma omp parallel for collapse(3) schedule(guided) num_threads(s->threads)
     for (int strip = 0; strip < m->strips; strip++)
         for (int kernel = 0; kernel < EM_KERNELS; kernel++)
-            for (em_local first = 0; first < cells; first += STRETCH) {
+            for (int stretch = 0; stretch < m->stretches; stretch++) {
                 const em_m2l_strip job = {line_of(m, kernel),
                                           past_of(m, wave, strip, kernel),
                                           m->kernels.strips +
                                               (size_t)(strip * EM_KERNELS + kernel) * m->kernels.strip_floats,
                                           m->kernels.offset,
+                                          (size_t)s->times * time_stride,
                                           time_stride,
                                           2 * count,
                                           count};
-                float *out =
-                    m->products + (size_t)EM_KERNEL_FIRST[kernel] * 2 * count + (size_t)strip * EM_STRIP;
-                for (em_local c = first; c < em_min(cells, first + STRETCH); c++)
-                    m->product(&job, m->pairs + m->pair_start[c],
-                               (int)(m->pair_start[c + 1] - m->pair_start[c]),
-                               out + (size_t)c * (size_t)s->times * time_stride);
+                const em_local first = stretch * EM_STRETCH;
+                m->product(&job, m->pairs + m->pair_start[stretch],
+                           (int)(m->pair_start[stretch + 1] - m->pair_start[stretch]),
+                           em_min(EM_STRETCH, cells - first),
+                           m->products + (size_t)first * job.target_stride +
+                               (size_t)EM_KERNEL_FIRST[kernel] * 2 * count + (size_t)strip * EM_STRIP);
             }
     s->timers->phase[EM_PHASE_M2L].multiply_adds += m->multiply_adds;
     s->timers->phase[EM_PHASE_M2L].streamed_bytes +=

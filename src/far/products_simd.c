@@ -13,49 +13,75 @@ static inline int next_tile(int rows_left, int most)
     return em_divide_up(rows_left, em_divide_up(rows_left, most));
 }
 
-KERNEL void complex_tile(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out, int first,
-                         int rows, int lane)
+/* Lines to fetch while a pair is worked on: the next source's past, and the next pair's kernel. */
+typedef struct {
+    const float *past, *past_end, *kernel;
+} lookahead;
+
+KERNEL void add_pair(const float *x, const float *ring, const float *ring_end, size_t node, const float *k,
+                     em_m2l_offset offset, lookahead *ahead, int rows, vfloat (*sum)[2])
 {
-    const em_delay_line line = strip->line;
-    const size_t node = (size_t)line.moments * COMPLEX, source_stride = em_line_entries(line) * COMPLEX;
-    const float *past = strip->past + (size_t)first * COMPLEX + lane;
     vfloat re[COMPLEX_ROWS], im[COMPLEX_ROWS];
     UNROLL
     for (int r = 0; r < rows; r++)
-        re[r] = im[r] = (vfloat){0};
-    for (const em_m2l_pair *end = pair + pairs; pair < end; pair++) {
-        const em_m2l_offset offset = strip->offset[pair->offset];
-        const float *ring = past + (size_t)pair->source * source_stride,
-                    *ring_end = ring + (size_t)line.slots * node;
-        const float *x = ring + (size_t)offset.slot * node,
-                    *k = strip->kernel + (size_t)offset.start * COMPLEX + lane;
-        for (int lag = 0; lag < offset.lags; lag++, k += COMPLEX) {
-            const vfloat k_re = vfloat_hold(vfloat_load(k));
-            const vfloat k_im = (vfloat)((vsigns)vfloat_load(k + EM_STRIP) ^ offset.flip);
-            UNROLL
-            for (int r = 0; r < rows; r++) {
-                const vfloat x_re = vfloat_hold(vfloat_load(x + r * COMPLEX));
-                const vfloat x_im = vfloat_hold(vfloat_load(x + r * COMPLEX + EM_STRIP));
-                re[r] += k_re * x_re;
-                im[r] += k_im * x_re;
-                re[r] -= k_im * x_im;
-                im[r] += k_re * x_im;
-            }
-            x = x + node == ring_end ? ring : x + node;
+        re[r] = sum[r][0], im[r] = sum[r][1];
+    for (int lag = 0; lag < offset.lags; lag++, k += COMPLEX) {
+        __builtin_prefetch(ahead->kernel);
+        __builtin_prefetch(ahead->kernel + EM_STRIP);
+        __builtin_prefetch(ahead->past);
+        __builtin_prefetch(ahead->past + EM_STRIP);
+        ahead->kernel += COMPLEX;
+        ahead->past += ahead->past < ahead->past_end ? COMPLEX : 0;
+        const vfloat k_re = vfloat_hold(vfloat_load(k));
+        const vfloat k_im = (vfloat)((vsigns)vfloat_load(k + EM_STRIP) ^ offset.flip);
+        UNROLL
+        for (int r = 0; r < rows; r++) {
+            const vfloat x_re = vfloat_hold(vfloat_load(x + r * COMPLEX));
+            const vfloat x_im = vfloat_hold(vfloat_load(x + r * COMPLEX + EM_STRIP));
+            re[r] += k_re * x_re;
+            im[r] += k_im * x_re;
+            re[r] -= k_im * x_im;
+            im[r] += k_re * x_im;
         }
+        x = x + node == ring_end ? ring : x + node;
     }
-    int time = first / line.moments, moment = first % line.moments;
     UNROLL
+    for (int r = 0; r < rows; r++)
+        sum[r][0] = re[r], sum[r][1] = im[r];
+}
+
+KERNEL void complex_tile(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, int targets,
+                         float *out, int first, int rows, int lane)
+{
+    const em_delay_line line = strip->line;
+    const size_t node = (size_t)line.moments * COMPLEX, source_stride = em_line_entries(line) * COMPLEX;
+    const float *past = strip->past + (size_t)first * COMPLEX + lane, *kernel = strip->kernel + lane;
+    vfloat sum[EM_STRETCH * COMPLEX_ROWS][2];
+    memset(sum, 0, (size_t)targets * (size_t)rows * sizeof *sum);
+    lookahead ahead = {NULL, NULL, NULL};
+    for (em_local i = 0, source = -1; i < pairs; source = pair[i++].source) {
+        const em_m2l_offset offset = strip->offset[pair[i].offset];
+        const float *ring = past + (size_t)pair[i].source * source_stride;
+        const float *next = strip->past + (size_t)pair[i].next_source * source_stride;
+        ahead.past = pair[i].source == source ? ahead.past : next;
+        ahead.past_end = next + source_stride - COMPLEX;
+        ahead.kernel = kernel + (size_t)strip->offset[pair[i + 1].offset].start * COMPLEX;
+        add_pair(ring + (size_t)offset.slot * node, ring, ring + (size_t)line.slots * node, node,
+                 kernel + (size_t)offset.start * COMPLEX, offset, &ahead, rows, sum + pair[i].target * rows);
+    }
     for (int r = 0; r < rows; r++) {
-        float *to = out + (size_t)time * strip->time_stride + (size_t)moment * strip->moment_stride + lane;
-        vfloat_store(to, re[r]);
-        vfloat_store(to + strip->imaginary, im[r]);
-        if (++moment == line.moments)
-            moment = 0, time++;
+        const size_t time = (size_t)((first + r) / line.moments),
+                     moment = (size_t)((first + r) % line.moments);
+        float *to = out + time * strip->time_stride + moment * strip->moment_stride + lane;
+        for (int target = 0; target < targets; target++, to += strip->target_stride) {
+            vfloat_store(to, sum[target * rows + r][0]);
+            vfloat_store(to + strip->imaginary, sum[target * rows + r][1]);
+        }
     }
 }
 
-void EM_ISA_NAME(em_m2l_product)(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, float *out)
+void EM_ISA_NAME(em_m2l_product)(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, int targets,
+                                 float *out)
 {
     const int total = strip->line.times * strip->line.moments;
     for (int first = 0, rows; first < total; first += rows) {
@@ -64,7 +90,7 @@ void EM_ISA_NAME(em_m2l_product)(const em_m2l_strip *strip, const em_m2l_pair *p
             UNROLL
             for (int fixed = COMPLEX_ROWS / 2; fixed <= COMPLEX_ROWS; fixed++)
                 if (rows == fixed)
-                    complex_tile(strip, pair, pairs, out, first, fixed, lane);
+                    complex_tile(strip, pair, pairs, targets, out, first, fixed, lane);
         }
     }
 }

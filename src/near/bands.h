@@ -13,17 +13,18 @@ enum {
     EM_TILE_GROUPS = EM_TILE_ROWS / EM_GROUP_ROWS,
     EM_LAG_CLASSES = 8,
     EM_MAX_SPAN = 16,
+    EM_CHUNK = 16,
     EM_MAX_GATHERED = 1 << 16
 };
 
 /** The least lag of each class, and so the steps that one pass over it serves. */
 static const int EM_CLASS_SPAN[EM_LAG_CLASSES] = {1, 2, 3, 4, 6, 8, 12, EM_MAX_SPAN};
 
-/** A pass first gathers `count` currents of each column, from lag `oldest` on, one after the other. */
+/** A pass first gathers the currents of EM_CHUNK columns from `first`, at `count` lags from `oldest` on. */
 typedef struct {
-    em_local column;
+    em_local first;
     int32_t oldest, count;
-} em_band_column;
+} em_band_chunk;
 
 typedef struct {
     uint16_t rows;   /* a bit for each row that has a value */
@@ -34,10 +35,10 @@ typedef struct {
 typedef struct em_band_block {
     struct em_band_block *next;
     int span;
-    em_local columns;
+    em_local chunks;
     int32_t vector_end[EM_TILE_GROUPS]; /* of each group */
     int32_t values;
-    const em_band_column *column;
+    const em_band_chunk *chunk;
     const em_band_vector *vector;
     const float *value; /* a vector's worth may be read past the end */
 } em_band_block;

@@ -78,8 +78,10 @@ static void survey_tiles(em_near *near, em_global first, em_global end)
         near->oldest = em_max(near->oldest, tile->oldest);
         for (int c = 0; c < EM_LAG_CLASSES; c++)
             for (const em_band_block *block = tile->blocks[c]; block; block = block->next) {
-                tile->has_ghosts |= near->columns[block->column[0].column] < first ||
-                                    near->columns[block->column[block->columns - 1].column] >= end;
+                const em_local last =
+                    em_min(near->column_count, block->chunk[block->chunks - 1].first + EM_CHUNK) - 1;
+                tile->has_ghosts |=
+                    near->columns[block->chunk[0].first] < first || near->columns[last] >= end;
                 near->values[c] += block->values;
                 near->bytes[c] +=
                     (double)((const char *)(block->value + block->values) - (const char *)block);

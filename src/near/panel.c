@@ -1,6 +1,7 @@
 #include "near/panel.h"
 
 #include <limits.h>
+#include <string.h>
 
 /* Blocks are cut from slabs, which get huge pages; a slab's unused end is never touched. */
 static const size_t SLAB_BYTES = (size_t)64 << 20;
@@ -53,7 +54,7 @@ static int take_z1(const em_panel *panel, em_packer *packer, const em_band_tile 
 /* A block in the making: lags [low, high) of the panel's columns from `first` on. */
 typedef struct {
     int span, low, high;
-    em_local first, end, columns;
+    em_local first, end, chunks;
     int32_t vectors, values;
 } cut;
 
@@ -63,33 +64,47 @@ static em_window within(em_window w, const cut *part)
     return (em_window){first, end - first, w.start + first - w.first};
 }
 
-/* Takes columns for as long as their gathered currents can be addressed. Lists the panel's own numbers. */
-static void choose_columns(const em_panel *panel, const em_packer *packer, cut *part)
+typedef struct {
+    int newest, oldest, vectors, values;
+} census;
+
+static void count_column(const em_panel *panel, const uint16_t *rows, const cut *part, em_local c,
+                         census *sum)
 {
-    part->columns = part->vectors = part->values = 0;
-    int gathered = 0;
-    for (part->end = part->first; part->end < panel->columns; part->end++) {
-        int newest = INT_MAX, oldest = 0, vectors = 0, values = 0;
-        for (int group = 0; group < panel->groups; group++) {
-            const em_window w = within(panel->window[part->end][group], part);
-            if (w.count <= 0)
-                continue;
-            newest = em_min(newest, w.first);
-            oldest = em_max(oldest, w.first + w.count - 1);
-            for (int v = w.start; v < w.start + w.count; v++) {
-                vectors += packer->rows[v] != 0;
-                values += __builtin_popcount(packer->rows[v]);
-            }
-        }
-        if (vectors == 0)
+    for (int group = 0; group < panel->groups; group++) {
+        const em_window w = within(panel->window[c][group], part);
+        if (w.count <= 0)
             continue;
-        const int count = oldest - newest + part->span;
-        gathered += count;
-        if (gathered > EM_MAX_GATHERED)
+        sum->newest = em_min(sum->newest, w.first);
+        sum->oldest = em_max(sum->oldest, w.first + w.count - 1);
+        for (int v = w.start; v < w.start + w.count; v++) {
+            sum->vectors += rows[v] != 0;
+            sum->values += __builtin_popcount(rows[v]);
+        }
+    }
+}
+
+/* Takes chunks of columns for as long as their gathered currents can be addressed. */
+static void choose_chunks(const em_panel *panel, const em_packer *packer, cut *part)
+{
+    part->chunks = part->vectors = part->values = 0;
+    int gathered = 0;
+    for (em_local next = part->end = part->first; part->end < panel->columns; part->end = next) {
+        const em_local first = panel->column[part->end] / EM_CHUNK * EM_CHUNK;
+        census sum = {.newest = INT_MAX};
+        for (; next < panel->columns && panel->column[next] < first + EM_CHUNK; next++)
+            count_column(panel, packer->rows, part, next, &sum);
+        if (sum.vectors == 0)
+            continue;
+        const int count = sum.oldest - sum.newest + part->span;
+        if (count > EM_MAX_GATHERED / EM_CHUNK - gathered)
             return;
-        packer->columns[part->columns++] = (em_band_column){part->end, oldest, count};
-        part->vectors += vectors;
-        part->values += values;
+        for (em_local c = part->end; c < next; c++)
+            packer->offsets[c] = (gathered + sum.oldest) * EM_CHUNK + panel->column[c] - first;
+        gathered += count;
+        packer->chunks[part->chunks++] = (em_band_chunk){first, sum.oldest, count};
+        part->vectors += sum.vectors;
+        part->values += sum.values;
     }
 }
 
@@ -97,34 +112,29 @@ static int write_block(const em_panel *panel, em_packer *packer, const cut *part
 {
     void *memory;
     TRY(take(packer,
-             sizeof(em_band_block) + (size_t)part->columns * sizeof(em_band_column) +
+             sizeof(em_band_block) + (size_t)part->chunks * sizeof(em_band_chunk) +
                  (size_t)part->vectors * sizeof(em_band_vector) +
                  (size_t)(part->values + EM_GROUP_ROWS) * sizeof(float),
              &memory));
     em_band_block *block = memory;
-    em_band_column *column = (em_band_column *)(block + 1);
-    em_band_vector *vector = (em_band_vector *)(column + part->columns);
+    em_band_chunk *chunk = memcpy(block + 1, packer->chunks, (size_t)part->chunks * sizeof *chunk);
+    em_band_vector *vector = (em_band_vector *)(chunk + part->chunks);
     float *value = (float *)(vector + part->vectors);
-    *block = (em_band_block){*list, part->span, part->columns, {0}, part->values, column, vector, value};
+    *block = (em_band_block){*list, part->span, part->chunks, {0}, part->values, chunk, vector, value};
     *list = block;
     em_compress_kernel *compress = EM_ISA_PICK(em_compress, em_cpu_isa());
     for (int group = 0; group < EM_TILE_GROUPS; group++) {
-        for (int c = 0, base = 0; group < panel->groups && c < part->columns;
-             base += packer->columns[c++].count) {
-            const em_window w = within(panel->window[packer->columns[c].column][group], part);
+        for (em_local c = part->first; group < panel->groups && c < part->end; c++) {
+            const em_window w = within(panel->window[c][group], part);
             if (w.count <= 0)
                 continue;
-            const int offset = base + packer->columns[c].oldest - w.first;
             for (int v = 0; v < w.count; v++)
                 if (packer->rows[w.start + v])
-                    *vector++ = (em_band_vector){packer->rows[w.start + v], (uint16_t)(offset - v)};
+                    *vector++ = (em_band_vector){packer->rows[w.start + v],
+                                                 (uint16_t)(packer->offsets[c] - (w.first + v) * EM_CHUNK)};
             value = compress(panel->vector + w.start, packer->rows + w.start, w.count, value);
         }
         block->vector_end[group] = (int32_t)(vector - block->vector);
-    }
-    for (em_local c = 0; c < part->columns; c++) {
-        column[c] = packer->columns[c];
-        column[c].column = panel->column[column[c].column];
     }
     return ECHOMOT_OK;
 }
@@ -132,7 +142,8 @@ static int write_block(const em_panel *panel, em_packer *packer, const cut *part
 int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile)
 {
     TRY(EM_RESERVE(&packer->scratch, packer->rows, panel->vectors_used + 1));
-    TRY(EM_RESERVE(&packer->scratch, packer->columns, panel->columns));
+    TRY(EM_RESERVE(&packer->scratch, packer->chunks, panel->columns));
+    TRY(EM_RESERVE(&packer->scratch, packer->offsets, panel->columns));
     (*EM_ISA_PICK(em_mark_nonzero, em_cpu_isa()))(panel->vector, panel->vectors_used, packer->rows);
     trim_windows(panel, packer->rows);
     TRY(take_z1(panel, packer, tile));
@@ -141,13 +152,13 @@ int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile)
         cut part = {
             .span = span, .low = span, .high = c + 1 < EM_LAG_CLASSES ? EM_CLASS_SPAN[c + 1] : INT_MAX};
         for (; part.first < panel->columns; part.first = part.end) {
-            choose_columns(panel, packer, &part);
+            choose_chunks(panel, packer, &part);
             if (part.end == part.first)
                 return em_fail(ECHOMOT_ERR_INPUT, "time.step is far too short for triangles of this size");
-            if (part.columns > 0)
+            if (part.chunks > 0)
                 TRY(write_block(panel, packer, &part, &tile->blocks[c]));
-            for (em_local i = 0; i < part.columns; i++)
-                tile->oldest = em_max(tile->oldest, packer->columns[i].oldest);
+            for (em_local i = 0; i < part.chunks; i++)
+                tile->oldest = em_max(tile->oldest, packer->chunks[i].oldest);
         }
     }
     return ECHOMOT_OK;

@@ -33,7 +33,8 @@ typedef struct {
     em_z1_entry *z1; /* in `scratch` */
     size_t z1_count;
     uint16_t *rows; /* by the panel's vector */
-    em_band_column *columns;
+    em_band_chunk *chunks;
+    int32_t *offsets; /* by the panel's column: where its current of lag 0 would be gathered */
 } em_packer;
 
 /** Adds a panel's entries to its tile's blocks, and those of lag 0 to the packer's list. */

@@ -4,11 +4,14 @@
 
 static void gather(const em_band_block *block, const float *const *past, float *restrict gathered)
 {
-    for (em_local c = 0; c < block->columns; c++) {
-        const em_band_column column = block->column[c];
-        const float *const *plane = past + column.oldest;
-        for (int i = 0; i < column.count; i++)
-            *gathered++ = plane[-i][column.column];
+    for (em_local c = 0; c < block->chunks; c++) {
+        const em_band_chunk chunk = block->chunk[c];
+        const float *const *plane = past + chunk.oldest;
+        for (int i = 0; i < chunk.count; i++, gathered += EM_CHUNK) {
+            UNROLL
+            for (int lane = 0; lane < EM_CHUNK; lane += FLOATS)
+                vfloat_store(gathered + lane, vfloat_load(plane[-i] + chunk.first + lane));
+        }
     }
 }
 
@@ -17,7 +20,7 @@ static void gather(const em_band_block *block, const float *const *past, float *
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
-    enum { AHEAD = 512 };
+    enum { AHEAD = 768 };
     vfloat sum[EM_MAX_SPAN];
     UNROLL
     for (int s = 0; s < span; s++)
@@ -25,11 +28,12 @@ KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vect
     for (; vector < end; vector++) {
         const vfloat z = _mm512_maskz_expand_ps(vector->rows, vfloat_hold(vfloat_load(value)));
         const float *current = gathered + vector->offset;
+        __asm__("" : "+r"(current)); /* one base register: indexed operands issue more slowly */
         __builtin_prefetch(value + AHEAD);
         value += __builtin_popcount(vector->rows);
         UNROLL
         for (int s = 0; s < span; s++)
-            sum[s] += z * current[s];
+            sum[s] += z * current[s * EM_CHUNK];
     }
     UNROLL
     for (int s = 0; s < span; s++)
@@ -79,10 +83,10 @@ KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vect
                 vfloat sum[6][2] = {{{0}}};
                 for (int v = 0; v < count; v++) {
                     const vfloat low = vfloat_load(z[v] + lane), high = vfloat_load(z[v] + lane + FLOATS);
-                    const float *current = gathered + vector[v].offset + first;
+                    const float *current = gathered + vector[v].offset + first * EM_CHUNK;
                     UNROLL
                     for (int s = 0; s < steps; s++)
-                        sum[s][0] += low * current[s], sum[s][1] += high * current[s];
+                        sum[s][0] += low * current[s * EM_CHUNK], sum[s][1] += high * current[s * EM_CHUNK];
                 }
                 UNROLL
                 for (int s = 0; s < steps; s++) {
