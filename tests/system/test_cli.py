@@ -1,6 +1,9 @@
 """What all commands share: help, version, usage errors and exit statuses."""
 
-from harness import ProgramTest
+import re
+import subprocess
+
+from harness import PROGRAM, SOURCE, ProgramTest
 
 
 class CommandLine(ProgramTest):
@@ -11,3 +14,30 @@ class CommandLine(ProgramTest):
     def test_bad_usage_gets_one_message(self):
         self.refused(saying="no command")
         self.refused("solve", saying="unknown command 'solve'", ranks=3)
+        self.refused("mesh", saying="echomot mesh --help")
+        self.refused("mesh", "info", saying="FILE is missing")
+        self.refused("mesh", "info", "a", "b", saying="b is one argument too many")
+        self.refused("mesh", "info", "a", "--jsn", saying="--jsn is an unknown option")
+        self.refused("mesh", "info", "a", "--json=1", saying="takes no value")
+        self.refused("mesh", "info", "a", "--unit", "--json", saying="--unit needs a value")
+        self.refused("mesh", "info", "a", "--unit=m", "--unit", "mm", saying="given twice")
+        self.refused("mesh", "info", "a", "--max-edge", "0,5", saying="decimal point")
+        self.refused("mesh", "sphere", "--radius", 1, "--output", "a.off", saying="--divisions is required")
+
+    def test_output_that_cannot_be_written_is_a_failure(self):
+        with open("/dev/full", "w") as full:
+            result = subprocess.run([PROGRAM, "--version"], stdout=full, stderr=subprocess.PIPE, text=True)
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("cannot write to standard output", result.stderr)
+
+    def test_every_command_and_flag_is_in_the_reference_and_the_man_page(self):
+        reference = (SOURCE / "doc/commands.md").read_text()
+        sections = dict(section.split("\n", 1) for section in reference.split("\n## ")[1:])
+        man_page = (SOURCE / "doc/echomot.1").read_text().replace("\\-", "-")
+        commands = re.findall(r"^  ([a-z]\S*(?: [a-z]+)?)  ", self.echomot("--help").stdout, re.M)
+        self.assertEqual(sorted(commands), sorted(set(sections) - {"Environment"}))
+        for command in commands:
+            self.assertIn(f".SS {command} ", man_page)
+            flags = set(re.findall(r"^  (--[a-z-]+)", self.echomot(*command.split(), "--help").stdout, re.M))
+            self.assertLessEqual(flags, set(re.findall(r"--[a-z-]+", man_page)), command)
+            self.assertEqual(flags - {"--help"}, set(re.findall(r"`(--[a-z-]+)", sections[command])), command)
