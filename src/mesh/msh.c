@@ -3,7 +3,7 @@
 
 typedef struct {
     int version; /* 2 or 4 */
-    bool binary;
+    bool binary, partitioned;
     em_scalar size_type; /* of counts and tags */
 } header;
 
@@ -190,6 +190,7 @@ static int read_section(em_reader *reader, header *h, em_word name)
     } else if (elements) {
         TRY(h->version == 2 ? read_elements_2(reader, h) : read_elements_4(reader, h));
     } else {
+        h->partitioned |= em_word_is(name, "$PartitionedEntities");
         const char *found = em_cursor_find(cursor, end);
         cursor->at = found ? found : cursor->end;
     }
@@ -203,6 +204,10 @@ int em_read_msh(em_reader *reader)
     header h = {0};
     while (em_cursor_more(&reader->cursor))
         TRY(read_section(reader, &h, em_take_word(&reader->cursor)));
+    if (h.partitioned && reader->faces.count > 0 && reader->solids.count > 0)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "a partitioned volume mesh in MSH 4.1 is not supported, as it has faces between "
+                       "its partitions; save it whole, or as version 2.2");
     if (reader->faces.count == 0 && reader->solids.count == 0)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "there are no triangles or other surface elements; mesh the surfaces, and "

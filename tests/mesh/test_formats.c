@@ -68,6 +68,10 @@ static const struct {
     {"a.msh", MSH2 NODES "$Elements\n1\n1 2 0 1 2 4\n$EndElements\n", "node 4,"},
     {"a.msh", MSH2 NODES "$Elements\n1\n1 34 0 3 1 2 3\n$EndElements\n", "type 34"},
     {"a.msh", MSH2 NODES "$Nodes\n1\n3 0 2 0\n$EndNodes\n$Elements\n1\n1 2 0 1 2 3\n$EndElements", "twice"},
+    {"a.msh",
+     MSH2 "$PartitionedEntities\n$EndPartitionedEntities\n" NODES
+          "$Elements\n2\n1 2 0 1 2 3\n2 4 0 1 2 3 3\n$EndElements\n",
+     "partitioned"},
     {"a.off", "OFF\n99999999999 1 0\n", "more than the remaining"},
     {"a.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 3\n", "line 6: expected a vertex index from 0 to 2"},
     {"a.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n2 0 0\n3 0 1 2\n", "zero area"},
