@@ -2,8 +2,10 @@
 #include "cli.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* The command table. */
 extern const cli_command cli_run;
@@ -98,6 +100,12 @@ static void spare_lone_rank_the_network(void)
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    /* Such ranks would all share one session folder, and one that ends would remove it under another. */
+    const char *scratch = getenv("TMPDIR");
+    char folder[PATH_MAX];
+    snprintf(folder, sizeof folder, "%s/ompi.echomot.%d.%d", scratch && *scratch ? scratch : "/tmp",
+             (int)getuid(), (int)getpid());
+    setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
 }
 
 static int exit_status(int status)

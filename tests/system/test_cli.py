@@ -11,6 +11,12 @@ class CommandLine(ProgramTest):
         for ranks in None, 2:
             self.assertRegex(self.echomot("--version", ranks=ranks).stdout, r"\Aechomot \d+\.\d+\.\d+\n\Z")
 
+    def test_lone_programs_leave_each_other_alone_and_nothing_behind(self):
+        for process in [self.start("--version", env={"TMPDIR": str(self.folder)}) for _ in range(8)]:
+            _, errors = process.communicate()
+            self.assertEqual((process.returncode, errors), (0, ""))
+        self.assertEqual(list(self.folder.glob("ompi.echomot*")), [])
+
     def test_bad_usage_gets_one_message(self):
         self.refused(saying="no command")
         self.refused("solve", saying="unknown command 'solve'", ranks=3)
