@@ -114,21 +114,21 @@ int em_far_reach(const em_octree *tree, const em_far_scheme *scheme)
     return 0;
 }
 
+int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diameter2)
+{
+    /* The longest delay is at the top, where even the neighbours' kernel spans 3.5 widths. The filters look
+     * back at most an interval going up and another coming down, and a few nodes more on each level. */
+    const em_far_level *level = scheme->level;
+    double steps =
+        fmax(sqrt((double)diameter2), 3.5) * level[top].width / scheme->cfie.step + 2.0 * level[top].steps;
+    for (int d = top; d <= depth; d++)
+        steps += 3 * em_level_tau(&level[d], 1);
+    return (int)fmin(ceil(steps) + 2, 1e9);
+}
+
 int em_far_horizon(const em_octree *tree, const em_far_scheme *scheme)
 {
-    if (tree->depth == 0)
-        return 0;
-    /* The longest delay of a kernel is at the top; its neighbours' kernels and the next level's span 3.5
-     * widths. */
-    const em_far_level *top = &scheme->level[1];
-    const double widths = fmax(sqrt((double)em_level_diameter2(&tree->level[1])), 3.5);
-    double steps = widths * top->width / scheme->cfie.step;
-    /* A level's filters look back an interval and two finer nodes going up, and an interval coming down. */
-    for (int depth = 1; depth <= tree->depth; depth++) {
-        const em_far_level *l = &scheme->level[depth];
-        steps += (depth == 1 ? 2.0 * l->steps : 0) + 3 * em_level_tau(l, 1);
-    }
-    return (int)ceil(steps) + 2;
+    return tree->depth == 0 ? 0 : em_far_span(scheme, 1, tree->depth, em_level_diameter2(&tree->level[1]));
 }
 
 static void pass_up(em_far *far, int depth, int end, int wave, const em_ring *currents)

@@ -25,6 +25,9 @@ int em_far_reach(const em_octree *tree, const em_far_scheme *scheme);
 /** The far field on any step depends on no currents older than this many steps. */
 int em_far_horizon(const em_octree *tree, const em_far_scheme *scheme);
 
+/** The same for levels `top` to `depth` of a scheme, given the top level's em_level_diameter2. */
+int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diameter2);
+
 /**
  * Collective; call it once J^b is in `currents`. If intervals end there, passes their moments up and their
  * fields down, and subtracts those from the right-hand sides in `future`. Both rings are of this rank's rows.

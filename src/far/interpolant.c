@@ -5,21 +5,22 @@
 #include <math.h>
 #include <string.h>
 
-/* Adds `factor` times the slope at a node, by a central difference or a one-sided one of the same order. */
-static void add_slope(int order, int node, double factor, double *weight)
+/* Adds `factor` times the slope at a node. */
+static void add_slope(em_interpolant kind, int order, int node, double factor, double *weight)
 {
-    if (node > 0 && node < order - 1) {
-        weight[node + 1] += factor / 2;
-        weight[node - 1] -= factor / 2;
-        return;
-    }
-    const int inward = node == 0 ? 1 : -1;
-    weight[node] -= 1.5 * inward * factor;
-    weight[node + inward] += 2 * inward * factor;
-    weight[node + 2 * inward] -= 0.5 * inward * factor;
+    /* By the node's distance from the nearer end, the weights of the nodes from two before it on. */
+    static const double differences[2][3][6] = {{{0, 0, -1.5, 2, -0.5}, {0, -0.5, 0, 0.5}, {0, -0.5, 0, 0.5}},
+                                                {{0, 0, -11.0 / 6, 3, -1.5, 1.0 / 3},
+                                                 {0, -1.0 / 3, -0.5, 1, -1.0 / 6},
+                                                 {1.0 / 12, -2.0 / 3, 0, 2.0 / 3, -1.0 / 12}}};
+    const int inward = 2 * node < order ? 1 : -1, from_end = em_min(2, em_min(node, order - 1 - node));
+    const double *difference = differences[kind == EM_FOURTH_ORDER && order > 3][from_end];
+    for (int k = 0; k < 6; k++)
+        if (difference[k] != 0)
+            weight[node + (k - 2) * inward] += inward * factor * difference[k];
 }
 
-static void hermite(int order, double x, int derivative, double *weight)
+static void hermite(em_interpolant kind, int order, double x, int derivative, double *weight)
 {
     /* On a node the earlier piece counts, whatever the rounding: the second derivative jumps there. */
     const int piece = em_max(0, em_min(order - 2, (int)floor(x - 1e-9)));
@@ -30,29 +31,13 @@ static void hermite(int order, double x, int derivative, double *weight)
     memset(weight, 0, (size_t)order * sizeof *weight);
     weight[piece] = (derivative == 0) - right[derivative];
     weight[piece + 1] = right[derivative];
-    add_slope(order, piece, left_slope[derivative], weight);
-    add_slope(order, piece + 1, right_slope[derivative], weight);
-}
-
-static void lagrange(int order, double x, int derivative, double *weight)
-{
-    for (int node = 0; node < order; node++) {
-        double product[3] = {1, 0, 0}, scale = 1;
-        for (int other = 0; other < order; other++) {
-            if (other == node)
-                continue;
-            product[2] = product[2] * (x - other) + 2 * product[1];
-            product[1] = product[1] * (x - other) + product[0];
-            product[0] *= x - other;
-            scale *= node - other;
-        }
-        weight[node] = product[derivative] / scale;
-    }
+    add_slope(kind, order, piece, left_slope[derivative], weight);
+    add_slope(kind, order, piece + 1, right_slope[derivative], weight);
 }
 
 void em_interpolate(em_interpolant kind, int order, double x, int derivative, double *weight)
 {
-    (kind == EM_HERMITE ? hermite : lagrange)(order, x * (order - 1), derivative, weight);
+    hermite(kind, order, x * (order - 1), derivative, weight);
     for (int k = 0; k < derivative; k++)
         for (int node = 0; node < order; node++)
             weight[node] *= order - 1;
@@ -66,7 +51,7 @@ static double running_sum_weight(int time_order, int n, double x)
     if (x >= time_order - 1)
         return 0;
     double weight[EM_MAX_TIME_ORDER], sum = 0;
-    hermite(time_order, x, 0, weight);
+    hermite(EM_THIRD_ORDER, time_order, x, 0, weight);
     for (int node = 0; node <= n; node++)
         sum += weight[node] * (n - node + 1) * (n - node + 2) / 2;
     return sum;
@@ -89,12 +74,12 @@ void em_coarsening_filter(int time_order, int fine, float *filter)
         }
 }
 
-void em_sampling_filter(int time_order, int fine, int first, int count, const double factor[3], float *filter)
+void em_sampling_filter(int time_order, int fine, const double factor[3], float *filter)
 {
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < fine; i++) {
         double weight[3][EM_MAX_TIME_ORDER];
         for (int k = 0; k < 3; k++)
-            em_interpolate(EM_HERMITE, time_order, (first + i + 1.0) / fine, k, weight[k]);
+            em_interpolate(EM_THIRD_ORDER, time_order, (i + 1.0) / fine, k, weight[k]);
         for (int node = 0; node < time_order; node++)
             *filter++ = (float)(factor[0] * weight[0][node] + factor[1] * weight[1][node] +
                                 factor[2] * weight[2][node]);

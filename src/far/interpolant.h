@@ -4,9 +4,13 @@
 
 enum { EM_MIN_ORDER = 3, EM_MAX_SPACE_ORDER = 12, EM_MAX_TIME_ORDER = 65 };
 
+/**
+ * Cubic Hermite pieces, with slopes from differences of the nodes' values. One polynomial through six or more
+ * nodes would be more exact, but it amplifies what the nodes do not resolve, and the march then blows up.
+ */
 typedef enum {
-    EM_HERMITE, /* cubic pieces with slopes from differences: the paper's, and always the one in time */
-    EM_LAGRANGE /* one polynomial through all nodes */
+    EM_THIRD_ORDER, /* slopes from three nodes: the paper's, and always the one in time */
+    EM_FOURTH_ORDER /* slopes from five nodes, or from the last four near an end */
 } em_interpolant;
 
 /** Fills weight[order] for a derivative (0, 1 or 2) at x, where the nodes span [0, 1]. x may lie outside. */
@@ -19,10 +23,9 @@ void em_interpolate(em_interpolant kind, int order, double x, int derivative, do
 void em_coarsening_filter(int time_order, int fine, float *filter);
 
 /**
- * Fills filter[count][time_order] with the weights of an interval's nodes for sum_k factor[k] (d/dx)^k, at
- * x = (first + 1) / fine, ..., (first + count) / fine.
+ * Fills filter[fine][time_order] with the weights of an interval's nodes for sum_k factor[k] (d/dx)^k, at
+ * x = 1 / fine, 2 / fine, ..., 1.
  */
-void em_sampling_filter(int time_order, int fine, int first, int count, const double factor[3],
-                        float *filter);
+void em_sampling_filter(int time_order, int fine, const double factor[3], float *filter);
 
 #endif

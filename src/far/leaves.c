@@ -90,54 +90,80 @@ static void add_multiple(int count, double factor, const float *restrict from, f
         to[i] += f * from[i];
 }
 
-/* As a source, f gives f l, div f l and f x grad l. As a test it weighs the curl by -theta f x n. */
-static void add_function(int n, const float *basis, vec3 f, double divergence, vec3 curl_weight,
-                         float *source, float *test)
+/* An RWG function at a quadrature point, times the point's weight and the triangle's area. */
+typedef struct {
+    vec3 f, theta_normal;
+    double divergence;
+} weighted;
+
+/* The moments f l, div f l and f x grad l. */
+static void add_source(int n, const float *basis, const weighted *w, float *to)
 {
-    add_multiple(n, divergence, basis, source + EM_CHARGE * n);
-    add_multiple(n, divergence, basis, test + EM_CHARGE * n);
+    add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
-        add_multiple(n, f.at[i], basis, source + i * n);
-        add_multiple(n, f.at[i], basis, test + i * n);
-        add_multiple(n, f.at[j], basis + (1 + k) * n, source + (EM_CURL + i) * n);
-        add_multiple(n, -f.at[k], basis + (1 + j) * n, source + (EM_CURL + i) * n);
-        add_multiple(n, curl_weight.at[i], basis, test + (EM_CURL + i) * n);
+        add_multiple(n, w->f.at[i], basis, to + i * n);
+        add_multiple(n, w->f.at[j], basis + (1 + k) * n, to + (EM_CURL + i) * n);
+        add_multiple(n, -w->f.at[k], basis + (1 + j) * n, to + (EM_CURL + i) * n);
     }
 }
 
-static void fill_cell(const em_leaves *l, em_local c, const em_rule *rule, float *work)
+/* The weights f l, div f l and theta (n x f) l. */
+static void add_test(int n, const float *basis, const weighted *w, float *to)
+{
+    const vec3 turned = vec3_cross(w->theta_normal, w->f);
+    add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
+    for (int i = 0; i < 3; i++) {
+        add_multiple(n, w->f.at[i], basis, to + i * n);
+        add_multiple(n, turned.at[i], basis, to + (EM_CURL + i) * n);
+    }
+}
+
+/* Integrates a cell's functions as sources or as tests into by_row[row][floats]. */
+static void integrate_cell(const em_leaves *l, em_local c, const em_rule *rule, bool as_test, float *basis,
+                           float *by_row)
 {
     const em_stage *s = l->stage;
     const em_cell *cell = &s->tree->level[s->depth].cells[s->first + c];
-    const size_t floats = (size_t)s->floats, rows = l->start[c + 1] - l->start[c];
-    float *basis = work, *by_row = work + floats, *source = l->source + l->start[c] * floats;
-    memset(by_row, 0, rows * floats * sizeof *by_row);
+    const em_local rows = (em_local)(l->start[c + 1] - l->start[c]);
+    memset(by_row, 0, (size_t)rows * (size_t)s->floats * sizeof *by_row);
     for (em_global place = cell->first; place < cell->own_end; place++) {
         const em_global t = s->tree->triangle[place];
         const em_triangle triangle = em_surface_triangle(s->tree->surface, t);
-        const vec3 theta_n =
-            vec3_scale(em_cfie_theta(&s->scheme->cfie, s->tree->surface, t), triangle.normal);
         const em_triangle_rows *of = &s->partition->rows->of_triangle[place];
+        weighted w = {.theta_normal =
+                          vec3_scale(em_cfie_theta(&s->scheme->cfie, s->tree->surface, t), triangle.normal)};
+        size_t row[6];
+        for (int slot = 0; slot < 6; slot++)
+            row[slot] = of->row[slot] < 0
+                            ? 0
+                            : (size_t)em_lower_bound(l->row + l->start[c], rows,
+                                                     em_lower_bound(l->rows, l->row_count, of->row[slot]));
         for (int point = 0; point < rule->count; point++) {
             const vec3 x = em_rule_point(rule, point, triangle.corner);
             evaluate_basis(s, cell, x, basis);
             for (int slot = 0; slot < 6; slot++) {
                 if (of->row[slot] < 0)
                     continue;
-                const em_local listed = em_lower_bound(l->rows, l->row_count, of->row[slot]);
-                const size_t row = (size_t)em_lower_bound(l->row + l->start[c], (em_local)rows, listed);
-                const double divergence = rule->weight[point] * of->sign[slot] * triangle.side[slot / 2];
-                const vec3 f = vec3_scale(divergence / 2, vec3_sub(x, triangle.corner[slot / 2]));
-                add_function(s->nodes, basis, f, divergence, vec3_cross(theta_n, f), source + row * floats,
-                             by_row + row * floats);
+                w.divergence = rule->weight[point] * of->sign[slot] * triangle.side[slot / 2];
+                w.f = vec3_scale(w.divergence / 2, vec3_sub(x, triangle.corner[slot / 2]));
+                (as_test ? add_test : add_source)(s->nodes, basis, &w,
+                                                  by_row + row[slot] * (size_t)s->floats);
             }
         }
     }
-    float *test = l->test + l->start[c] * floats;
+}
+
+static void fill_cell(const em_leaves *l, em_local c, const em_rule *source_rule, const em_rule *test_rule,
+                      float *work)
+{
+    const size_t floats = (size_t)l->stage->floats, rows = l->start[c + 1] - l->start[c];
+    float *by_row = l->source + l->start[c] * floats, *test = l->test + l->start[c] * floats;
+    integrate_cell(l, c, test_rule, true, work, by_row);
     for (size_t i = 0; i < floats; i++)
         for (size_t row = 0; row < rows; row++)
             test[i * rows + row] = by_row[row * floats + i];
+    integrate_cell(l, c, source_rule, false, work, by_row);
 }
 
 static int make_filters(em_leaves *l)
@@ -154,7 +180,7 @@ static int make_filters(em_leaves *l)
     factor[0][left] = -pow(rate, left);
     for (int kind = 0; kind < KINDS; kind++) {
         TRY(EM_ALLOC(s->pool, l->sample[kind], steps * order));
-        em_sampling_filter(order, steps, 0, steps, factor[kind], l->sample[kind]);
+        em_sampling_filter(order, steps, factor[kind], l->sample[kind]);
     }
     return ECHOMOT_OK;
 }
@@ -171,14 +197,14 @@ static int build(em_leaves *l)
     TRY(em_ring_init(&l->recent, steps + 2, 1, l->row_count, s->pool));
     TRY(em_ring_init(&l->tested, steps, 2, l->row_count, s->pool));
     TRY(EM_ALLOC(s->pool, l->planes, 2 * (steps + 2)));
-    l->work_floats =
-        (floats + (size_t)l->most_rows) * (size_t)(steps + 2 + s->times + 16) + floats * (size_t)l->most_rows;
+    l->work_floats = (size_t)em_round_up(s->floats + l->most_rows, EM_STRIP) * (size_t)(steps + 2 + s->times);
     TRY(EM_ALLOC(s->pool, l->work, l->work_floats * (size_t)s->threads));
-    em_rule rule;
-    em_rule_init(&rule, s->scheme->points);
+    em_rule source_rule, test_rule;
+    em_rule_init(&source_rule, s->scheme->source_points);
+    em_rule_init(&test_rule, s->scheme->test_points);
 #pragma omp parallel for schedule(dynamic, 8) num_threads(s->threads)
     for (em_local c = 0; c < s->end - s->first; c++)
-        fill_cell(l, c, &rule, l->work + l->work_floats * (size_t)omp_get_thread_num());
+        fill_cell(l, c, &source_rule, &test_rule, l->work + l->work_floats * (size_t)omp_get_thread_num());
     return ECHOMOT_OK;
 }
 

@@ -63,7 +63,7 @@ static int build(em_link *link, em_global **needed)
     TRY(EM_ALLOC(pool, link->coarsen, parents->times * link->fine));
     TRY(EM_ALLOC(pool, link->sample, both * order));
     em_coarsening_filter(order, both, link->coarsen);
-    em_sampling_filter(order, both, 0, both, (const double[3]){1, 0, 0}, link->sample);
+    em_sampling_filter(order, both, (const double[3]){1, 0, 0}, link->sample);
     TRY(EM_ALLOC(pool, link->collected, floats_per_wave(link, link->fine) * (size_t)parents->waves));
     TRY(EM_ALLOC(pool, link->raised, floats_per_wave(link, parents->times)));
     TRY(EM_ALLOC(pool, link->inherited, floats_per_wave(link, order) * (size_t)parents->waves));

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     em_cfie cfie;
-    int points;             /* of the quadrature rule */
+    int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
     int kernel_derivatives; /* how many of the two in a'' fall on the kernel; the interpolant takes the rest
                              */
     em_interpolant in_space;

@@ -19,19 +19,16 @@ static void offset_at(int index, int offset[3])
     offset[0] = index / 49 - 3, offset[1] = index / 7 % 7 - 3, offset[2] = index % 7 - 3;
 }
 
-void em_offset_lags(const em_far_scheme *scheme, int depth, int offset, int *newest, int *oldest)
+void em_offset_distances2(int index, int *nearest2, int *farthest2)
 {
-    const int64_t spacings = scheme->level[depth].space_order - 1;
-    int64_t least = 0, most = 0;
     int apart[3];
-    offset_at(offset, apart);
+    offset_at(index, apart);
+    *nearest2 = *farthest2 = 0;
     for (int i = 0; i < 3; i++) {
-        const int64_t gap = em_max(0, abs(apart[i]) - 1), span = abs(apart[i]) + 1;
-        least += gap * gap * spacings * spacings;
-        most += span * span * spacings * spacings;
+        const int gap = em_max(0, abs(apart[i]) - 1), span = abs(apart[i]) + 1;
+        *nearest2 += gap * gap;
+        *farthest2 += span * span;
     }
-    *newest = em_far_taps(scheme, depth, least).lag;
-    *oldest = em_far_taps(scheme, depth, most).lag + 2;
 }
 
 /*
@@ -152,14 +149,17 @@ static void transform_kernel(const kernel_maker *m, int index, float *cubes)
 /* Returns the most lags of any offset. */
 static int place_offsets(em_offset_kernels *kernels, const em_stage *stage, const bool used[EM_OFFSETS])
 {
+    const int64_t spacings = stage->level->space_order - 1;
     int strips = 0, most = 0;
     *kernels = (em_offset_kernels){.slots = stage->times};
     for (int index = 0; index <= EM_OFFSETS / 2; index++) {
         const int opposite = EM_OFFSETS - 1 - index;
         if (!used[index] && !used[opposite])
             continue;
-        int newest, oldest;
-        em_offset_lags(stage->scheme, stage->depth, index, &newest, &oldest);
+        int nearest2, farthest2;
+        em_offset_distances2(index, &nearest2, &farthest2);
+        const int newest = em_far_taps(stage->scheme, stage->depth, nearest2 * spacings * spacings).lag;
+        const int oldest = em_far_taps(stage->scheme, stage->depth, farthest2 * spacings * spacings).lag + 2;
         kernels->offset[opposite] = (em_m2l_offset){strips, oldest - newest + 1, 0, UINT32_C(1) << 31};
         kernels->offset[index] = (em_m2l_offset){strips, oldest - newest + 1, 0, 0};
         kernels->oldest[index] = kernels->oldest[opposite] = oldest;

@@ -21,8 +21,9 @@ static inline int em_frequencies(int space_order)
     return em_round_up((side * side * side + 1) / 2, EM_STRIP);
 }
 
-/** The lags [*newest, *oldest] at which the kernel between cells at an offset is not zero. */
-void em_offset_lags(const em_far_scheme *scheme, int depth, int offset, int *newest, int *oldest);
+/** The squared distances, in widths, between the nearest and the farthest points of two cells at an offset.
+ */
+void em_offset_distances2(int index, int *nearest2, int *farthest2);
 
 typedef struct {
     int nodes, frequencies;

@@ -5,7 +5,7 @@
 
 int64_t em_level_diameter2(const em_level *level)
 {
-    /* The farthest pair is among the cells that lie farthest out in some direction; few are tried. */
+    /* A cell that is nearer than the best pair so far to every corner of the box is passed over. */
     int32_t low[3] = {INT32_MAX, INT32_MAX, INT32_MAX}, high[3] = {0, 0, 0};
     for (const em_cell *cell = level->cells; cell < level->cells + level->count; cell++)
         for (int i = 0; i < 3; i++)

@@ -8,7 +8,7 @@
  * A pencil is all x frequencies at one (y, z) frequency. A bundle is the pencils whose complex values fill a
  * strip, real and imaginary parts alternating.
  */
-enum { EM_BUNDLE = EM_STRIP / 2 };
+enum { EM_BUNDLE = EM_STRIP / 2, EM_MOST_TOP_CELLS = 10000 };
 
 typedef struct {
     int nodes[3], padded[3];
@@ -18,8 +18,7 @@ typedef struct {
     int oldest, lags;  /* the kernel's greatest lag, and how many it has */
 } em_top_grid;
 
-/** The squared distance in widths between the farthest corners of any two of a level's cells, or a bound on
- * it. */
+/** The squared distance in widths between the farthest corners of any two of a level's cells. */
 int64_t em_level_diameter2(const em_level *level);
 
 /** For the level at `depth` as the top, on a grid of `cells` with the given diameter. */

@@ -4,6 +4,7 @@
 
 #include "far/scheme.h"
 #include "march/plan.h"
+#include "march/plan_forecast.h"
 #include "march/tester.h"
 #include "near/fill.h"
 #include "tree/partition.h"
@@ -21,6 +22,13 @@ struct em_plan {
     em_octree *tree;
     em_rows *rows;
     em_partition *partition;
+    double error;               /* that the fast method is expected to stay within */
+    const char *direct_because; /* what barred the fast method, or NULL */
+    em_census census;           /* of the whole */
+    em_forecast *forecasts;     /* by rank */
 };
+
+/** The most memory that any rank is expected to need. */
+double em_plan_peak_bytes(const em_plan *plan, int wave_block);
 
 #endif

@@ -2,10 +2,9 @@
 
 #include <math.h>
 #include <stdbool.h>
-#include <stdlib.h>
 
 /* Entries of the factors below this, against their unit diagonals, cost more to apply than they gain. */
-#define NEGLIGIBLE (getenv("DROP") ? atof(getenv("DROP")) : 1e-4)
+static const double NEGLIGIBLE = 1e-4;
 
 typedef struct {
     PetscInt rows;
@@ -36,7 +35,6 @@ static void eliminate(const factors *f, PetscInt *place)
 
 static int keep_triangle(const factors *f, bool upper, em_pool *pool, em_csr *kept)
 {
-    const double negligible = NEGLIGIBLE;
     *kept = (em_csr){.rows = (em_local)f->rows};
     size_t room = 0, used = 0;
     for (PetscInt row = 0; row < f->rows; row++)
@@ -50,7 +48,7 @@ static int keep_triangle(const factors *f, bool upper, em_pool *pool, em_csr *ke
         const PetscInt row = upper ? f->rows - 1 - i : i, step = upper ? -1 : 1;
         const double scale = upper ? 1 / f->value[f->diagonal[row]] : 1;
         for (PetscInt e = upper ? f->start[row + 1] - 1 : f->start[row]; e != f->diagonal[row]; e += step)
-            if (fabs(scale * f->value[e]) > negligible) {
+            if (fabs(scale * f->value[e]) > NEGLIGIBLE) {
                 kept->column[used] = (em_local)f->column[e];
                 kept->value[used++] = (float)(scale * f->value[e]);
             }

@@ -1,67 +1,293 @@
+#include "base/log.h"
 #include "march/blueprint.h"
-#include <stdlib.h>
+#include "march/plan_search.h"
+
+#include <string.h>
+
+/* The default step takes this many to a period at the top of the band; fewer than LEAST earn a warning. */
+static const double STEPS_A_PERIOD = 20, LEAST_STEPS_A_PERIOD = 10;
+
+/* Single precision leaves errors of about 1e-6 in J, whatever the method. */
+static const double LEAST_TOLERANCE = 1e-5;
+
+/* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
+static const double RINGING_TRANSITS = 4;
+
+/* More waves at a time gain nothing, and a block leaves some memory free. */
+enum { MOST_WAVES = 16 };
+static const double BLOCK_MEMORY = 0.7;
+
+static double mean_side(const em_surface *surface)
+{
+    double sum = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        sum += shape.side[0] + shape.side[1] + shape.side[2];
+    }
+    return sum / (3.0 * surface->mesh->triangle_count);
+}
+
+/* A step in which light passes many triangles makes Z1 dense and its solve slow. */
+static int choose_step(em_plan *plan)
+{
+    const double top = em_incident_max_frequency(plan->incident), second = plan->units.second;
+    const double step = plan->spec->step > 0
+                            ? plan->spec->step
+                            : fmin(1 / (STEPS_A_PERIOD * top), mean_side(&plan->surface) * second);
+    if (!(step > 1e-7 * second && step < 1e7 * second))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "a time step of %g s does not suit a body that light crosses in %g s; check "
+                       "mesh.unit, the medium, and the units of the pulse and the step",
+                       step, second);
+    plan->outline.step = step;
+    plan->outline.transit = vec3_norm(plan->surface.extent) * second;
+    if (step * top * LEAST_STEPS_A_PERIOD > 1 + 1e-6)
+        em_warn("time.step is too coarse for the pulse: %.3g steps to a period at %.3g Hz; a step of %.3g s "
+                "gives %g",
+                1 / (step * top), top, 1 / (STEPS_A_PERIOD * top), STEPS_A_PERIOD);
+    const double resolved = plan->surface.length / second / em_mesh_min_wavelength(plan->surface.mesh);
+    if (resolved < top)
+        em_warn("the mesh is too coarse for the pulse: it resolves %.3g Hz and the band reaches %.3g Hz; "
+                "refine it or set mesh.max_edge",
+                resolved, top);
+    return ECHOMOT_OK;
+}
+
+static void choose_equation(em_plan *plan)
+{
+    const em_solver_options *o = &plan->spec->solver;
+    const em_cfie cfie = {.step = plan->outline.step / plan->units.second,
+                          .theta = o->theta,
+                          .rate = o->equation != EM_CFIE3,
+                          .zeta = o->equation == EM_CFIE2 ? 0 : o->zeta,
+                          .spline_order = o->spline_order};
+    plan->near = (em_near_options){cfie, o->quadrature, o->close_quadrature};
+    plan->far =
+        (em_far_scheme){.cfie = cfie,
+                        .test_points = o->quadrature,
+                        .source_points = o->order ? o->quadrature : 6,
+                        .kernel_derivatives =
+                            o->derivative == EM_DERIVATIVE_KERNEL ? 2 : o->derivative == EM_DERIVATIVE_SPLIT,
+                        .in_space = o->order ? EM_THIRD_ORDER : EM_FOURTH_ORDER};
+}
+
+static void warn_of_instability(const em_plan *plan)
+{
+    const em_solver_options *o = &plan->spec->solver;
+    if (o->spline_order == 3)
+        em_warn("solver.spline_order = 3 is unstable, as the paper found");
+    if (o->quadrature == 1)
+        em_warn("solver.quadrature = 1 can be unstable");
+    if (!plan->outline.fast)
+        return;
+    if (o->equation == EM_CFIE3)
+        em_warn("solver.equation = cfie3 is unstable at late times with the fast method, as the paper found");
+    if (o->derivative == EM_DERIVATIVE_KERNEL)
+        em_warn("solver.derivative = kernel is unstable at late times, as the paper found");
+    if (!o->order && plan->error > o->tolerance * (1 + 1e-9))
+        em_warn("the orders that the case sets may leave an error of %.1e, above the tolerance", plan->error);
+}
+
+/* The current follows the incident H, which for a dipole is the first and second derivative of its moment. */
+static em_band band_of(const em_plan *plan)
+{
+    enum { SAMPLES = 8 };
+    const double second = plan->units.second;
+    const double top = fmin(em_incident_band_top(plan->incident, 1e-5), 0.5 / plan->outline.step);
+    const bool dipole = em_incident_wave(plan->incident, 0)->is_dipole;
+    em_band band = {{0}, {0}};
+    double total = 0;
+    for (int i = 0; i < EM_BAND_BINS; i++) {
+        for (int k = 0; k < SAMPLES; k++) {
+            const double frequency = top * (i + (k + 0.5) / SAMPLES) / EM_BAND_BINS,
+                         omega = 2 * M_PI * frequency * second;
+            const double size = cabs(em_incident_spectrum(plan->incident, frequency)) /
+                                em_incident_spectrum_peak(plan->incident);
+            band.share[i] += size * size * (dipole ? omega * omega * (1 + omega * omega) : 1);
+        }
+        band.omega[i] = 2 * M_PI * top * (i + 0.5) / EM_BAND_BINS * second;
+        total += band.share[i];
+    }
+    for (int i = 0; i < EM_BAND_BINS; i++)
+        band.share[i] = total > 0 ? band.share[i] / total : i == EM_BAND_BINS - 1;
+    return band;
+}
+
+/* Why the fast method cannot run this case, or NULL. */
+static const char *bar_to_fmm(const em_plan *plan)
+{
+    const em_mesh *mesh = plan->surface.mesh;
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        if (!mesh->bounds_solid[t])
+            return "the mesh has open surfaces or inner walls, which take the EFIE alone, and the fast "
+                   "method is unstable with it";
+    if (plan->near.cfie.theta == 0)
+        return "solver.theta = 0 leaves the EFIE alone, and the fast method is unstable with it";
+    return plan->near.cfie.spline_order != 2
+               ? "its filters in time are exact for solver.spline_order = 2 only"
+               : NULL;
+}
+
+static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
+{
+    const em_solver_options *options = &plan->spec->solver;
+    const em_mesh *mesh = plan->surface.mesh;
+    em_global *twin;
+    TRY(EM_ALLOC(scratch, twin, 3 * (size_t)mesh->triangle_count));
+    memset(twin, -1, 3 * (size_t)mesh->triangle_count * sizeof *twin);
+    for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++)
+        twin[f->plus] = f->minus, twin[f->minus] = f->plus;
+    const em_plan_problem problem = {&plan->surface, options, twin, band_of(plan), steps};
+
+    const char *bar = bar_to_fmm(plan);
+    const bool insisted = em_plan_insists_on_fmm(options),
+               searched = options->method != EM_METHOD_DIRECT && !bar;
+    if (bar && insisted)
+        return em_fail(ECHOMOT_ERR_INPUT, "the fast method is refused: %s; set solver.method = direct", bar);
+    if (options->method != EM_METHOD_DIRECT && options->tolerance < LEAST_TOLERANCE)
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "solver.tolerance = %g cannot be met: the matrices are in single precision, and the least is %g",
+            options->tolerance, LEAST_TOLERANCE);
+    em_octree_shape shape = {0};
+    if (searched)
+        TRY(em_plan_search(&problem, &shape, &plan->far));
+    TRY(em_octree_create(&plan->surface, shape, &plan->tree));
+    plan->outline.fast = plan->tree->depth > 0;
+    plan->direct_because = bar && options->method == EM_METHOD_AUTO ? bar : NULL;
+    if (insisted && !plan->outline.fast)
+        em_warn(
+            "the triangles or the step are too large for the fast method's cells, so the direct method runs");
+    plan->error = em_plan_error(&problem.band, &plan->far, 1, plan->tree->depth);
+    return em_census_whole(plan->tree, &plan->near.cfie, twin, &plan->census);
+}
+
+static int forecast_ranks(em_plan *plan, em_pool *scratch)
+{
+    const int ranks = plan->resources.ranks;
+    em_global *near;
+    TRY(EM_ALLOC(scratch, near, plan->surface.mesh->triangle_count));
+    TRY(EM_ALLOC(&plan->pool, plan->forecasts, ranks));
+    em_partition_near_counts(plan->tree, near);
+    int status = ECHOMOT_OK;
+#pragma omp parallel for schedule(dynamic) reduction(max : status)
+    for (int rank = 0; rank < ranks; rank++) {
+        em_census census;
+        status = em_max(status, em_census_of_rank(plan->partition, &plan->census, near, rank, &census));
+        plan->forecasts[rank] = em_forecast_of(&census, &plan->far, plan->resources.threads);
+    }
+    return status;
+}
+
+double em_plan_peak_bytes(const em_plan *plan, int wave_block)
+{
+    double most = 0;
+    for (int rank = 0; rank < plan->resources.ranks; rank++)
+        most = fmax(most, em_forecast_peak_bytes(&plan->forecasts[rank], wave_block));
+    return most;
+}
+
+/* The largest block that fits, and then the smallest that needs no more blocks. */
+static int choose_block(const em_plan *plan)
+{
+    const int waves = em_incident_wave_count(plan->incident);
+    if (plan->spec->solver.wave_block > 0)
+        return em_min(waves, plan->spec->solver.wave_block);
+    int block = em_min(waves, MOST_WAVES);
+    while (block > 1 && em_plan_peak_bytes(plan, block) > BLOCK_MEMORY * plan->resources.bytes_per_rank)
+        block--;
+    return em_divide_up(waves, em_divide_up(waves, block));
+}
+
+static uint64_t checksum_of(const em_plan *plan)
+{
+    uint64_t sum = (uint64_t)plan->tree->depth;
+    for (int depth = 1; depth <= plan->tree->depth; depth++) {
+        const em_far_level *level = &plan->far.level[depth];
+        const int parts[] = {plan->tree->level[depth].count, level->steps, level->space_order,
+                             level->time_order};
+        for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+            sum = (sum ^ (uint64_t)parts[i]) * 0x100000001b3;
+    }
+    return sum;
+}
+
+static int make(em_plan *plan, em_pool *scratch)
+{
+    if (plan->surface.mesh->rwg_count == 0)
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "no two triangles share an edge, so no current can flow; set mesh.max_edge to refine them");
+    TRY(choose_step(plan));
+    choose_equation(plan);
+    double passed = 0;
+    for (int wave = 0; wave < em_incident_wave_count(plan->incident); wave++)
+        passed = fmax(passed, em_incident_passed(plan->incident, wave));
+    const double ringing = RINGING_TRANSITS * plan->outline.transit;
+    plan->outline.expected_steps = plan->spec->steps > 0
+                                       ? plan->spec->steps
+                                       : (int)fmin(1e9, ceil((passed + ringing) / plan->outline.step));
+    /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
+    TRY(choose_tree(plan, ringing / plan->outline.step, scratch));
+    em_pool_free(scratch);
+    warn_of_instability(plan);
+    TRY(em_rows_create(plan->tree, &plan->rows));
+    TRY(em_partition_create(plan->rows, plan->resources.ranks, &plan->partition));
+    TRY(forecast_ranks(plan, scratch));
+    plan->outline.wave_block = choose_block(plan);
+    plan->outline.checksum = checksum_of(plan);
+    return ECHOMOT_OK;
+}
+
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan)
 {
-    em_pool pool = {0};
+    em_pool pool = {0}, scratch = {0};
     TRY(EM_ALLOC(&pool, *plan, 1));
-    em_plan *p = *plan;
-    *p = (em_plan){.pool = pool,
-                   .spec = spec,
-                   .incident = incident,
-                   .resources = resources,
-                   .surface = em_surface_of(mesh)};
-    const em_solver_options *o = &spec->solver;
-    p->units = (em_units){p->surface.length * sqrt(spec->epsilon * spec->mu), sqrt(spec->mu / spec->epsilon)};
-    const double step = spec->step > 0 ? spec->step : 1 / (20 * em_incident_max_frequency(incident));
-    const em_cfie cfie = {step / p->units.second, o->theta, o->equation != EM_CFIE3,
-                          o->equation == EM_CFIE2 ? 0 : o->zeta, o->spline_order};
-    p->near = (em_near_options){cfie, o->quadrature, o->close_quadrature};
-    p->far = (em_far_scheme){
-        cfie, o->quadrature, 1, o->order || getenv("HERMITE") ? EM_HERMITE : EM_LAGRANGE, {{.width = 0}}};
-    em_octree_shape shape = {0};
-    if (o->order) {
-        shape = (em_octree_shape){0.25, 1, 100};
-        while (ldexp(0.25, -shape.depth) >= cfie.step)
-            shape.depth++;
-    }
-    if (o->levels)
-        shape = (em_octree_shape){ldexp(o->leaf_width / p->surface.length, o->levels - 1), o->levels, 0};
-    if (o->method == EM_METHOD_DIRECT)
-        shape.depth = 0;
-    TRY(em_octree_create(&p->surface, shape, &p->tree));
-    for (int d = p->tree->depth, i = 0; d >= 1; d--, i++) {
-        em_far_level *l = &p->far.level[d];
-        l->width = p->tree->level[d].width;
-        l->steps = i ? 2 * l[1].steps : (int)(l->width / cfie.step * (1 + 1e-4));
-        l->space_order = o->order ? o->order : o->space_order.order[em_min(i, o->space_order.count - 1)];
-        l->time_order = o->order ? o->order : o->time_order.order[em_min(i, o->time_order.count - 1)];
-    }
-    TRY(em_rows_create(p->tree, &p->rows));
-    TRY(em_partition_create(p->rows, resources.ranks, &p->partition));
-    p->outline = (em_plan_outline){.step = step,
-                                   .expected_steps = spec->steps ? spec->steps : 500,
-                                   .wave_block = em_min(32, em_incident_wave_count(incident)),
-                                   .transit = vec3_norm(p->surface.extent) * p->units.second,
-                                   .fast = p->tree->depth > 0};
-    return ECHOMOT_OK;
+    **plan = (em_plan){.pool = pool,
+                       .spec = spec,
+                       .incident = incident,
+                       .resources = resources,
+                       .surface = em_surface_of(mesh)};
+    (*plan)->units =
+        (em_units){(*plan)->surface.length * sqrt(spec->epsilon * spec->mu), sqrt(spec->mu / spec->epsilon)};
+    const int status = make(*plan, &scratch);
+    em_pool_free(&scratch);
+    if (status != ECHOMOT_OK)
+        em_plan_destroy(plan);
+    return status;
 }
+
 void em_plan_destroy(em_plan **plan)
 {
+    if (!*plan)
+        return;
+    em_partition_destroy(&(*plan)->partition);
+    em_rows_destroy(&(*plan)->rows);
+    em_octree_destroy(&(*plan)->tree);
+    em_pool_free(&(*plan)->pool);
     *plan = NULL;
 }
+
 const em_plan_outline *em_plan_get_outline(const em_plan *plan)
 {
     return &plan->outline;
 }
-void em_plan_print(const em_plan *plan, FILE *stream)
-{
-    for (int d = 1; stream && d <= plan->tree->depth; d++)
-        fprintf(stream, "level %d cells %d width %g steps %d\n", d, plan->tree->level[d].count,
-                plan->far.level[d].width, plan->far.level[d].steps);
-}
+
 int em_plan_check_memory(const em_plan *plan)
 {
-    (void)plan;
-    return ECHOMOT_OK;
+    const double needed = em_plan_peak_bytes(plan, plan->outline.wave_block);
+    if (needed <= plan->resources.bytes_per_rank)
+        return ECHOMOT_OK;
+    const char *advice =
+        plan->outline.wave_block > 1                     ? "lower solver.wave_block"
+        : plan->spec->solver.order && plan->outline.fast ? "set a solver.tolerance instead of solver.order"
+        : plan->outline.fast                             ? "raise solver.tolerance"
+        : plan->spec->solver.method == EM_METHOD_DIRECT && !bar_to_fmm(plan) ? "set solver.method = auto"
+                                                                             : "use a longer time.step";
+    return em_fail(ECHOMOT_ERR_MEMORY,
+                   "the run needs about %.3g GB of memory on its largest rank, which has %.3g GB "
+                   "(solver.memory); spread it over more "
+                   "nodes, coarsen the mesh, or %s",
+                   1e-9 * needed, 1e-9 * plan->resources.bytes_per_rank, advice);
 }

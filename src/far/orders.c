@@ -1,0 +1,37 @@
+#include "far/orders.h"
+
+/* Errors level off where a frequency is not resolved at all. */
+static double saturated2(double error2)
+{
+    return error2 / (1 + error2);
+}
+
+/* At u radians between nodes. Where u is 0, the variation of 1 / r across a cell is left. */
+static double space_error2(em_interpolant kind, int order, double u)
+{
+    const double spacing = 1.0 / (order - 1);
+    const bool third = order == 3 || kind == EM_THIRD_ORDER;
+    const double still = third ? 0.02 * spacing * spacing : 0.032 * spacing * spacing * spacing;
+    const double moving = third ? 0.07 * u * u : 0.055 * u * u * u;
+    return saturated2(still * still + moving * moving);
+}
+
+/* At w radians between nodes. */
+static double time_error2(double w)
+{
+    const double second = 0.012 * w * w, third = 0.06 * w * w * w;
+    return saturated2(second * second + third * third);
+}
+
+double em_level_error2(const em_band *band, const em_far_scheme *scheme, int depth)
+{
+    const em_far_level *level = &scheme->level[depth];
+    const double spacing = level->width / (level->space_order - 1),
+                 tau = em_level_tau(level, scheme->cfie.step);
+    double sum = 0;
+    for (int i = 0; i < EM_BAND_BINS; i++)
+        sum +=
+            band->share[i] * (space_error2(scheme->in_space, level->space_order, band->omega[i] * spacing) +
+                              time_error2(band->omega[i] * tau));
+    return sum;
+}

@@ -1,0 +1,159 @@
+#include "march/plan_forecast.h"
+
+#include "far/far.h"
+#include "far/spectra.h"
+#include "far/top_grid.h"
+
+/* Seconds, as measured with AVX-512. They are fixed, so that a case gets the same plan on every machine. */
+static const double FRESH_BYTE = 1.2e-9, STREAMED_BYTE = 5e-11, M2L_PRODUCT = 1.5e-11,
+                    DENSE_PRODUCT = 2.2e-11;
+static const double PAIR = 6e-8, PAIR_RADIUS = 5e-8, NEAR_VALUE = 1.6e-11, NEAR_READ = 2.6e-10;
+static const double FFT_POINT = 1.6e-9, Z1_ENTRY = 3.5e-9, ROW_STEP = 1.6e-8, SOLVE_CALL = 6e-5;
+
+/* Bytes: the idle program, each thread's panel in the fill, and the mesh, tree and rows that all ranks hold.
+ */
+static const double PROGRAM = 55e6, PANEL = 28e6, REPLICATED_TRIANGLE = 150, PLANNING_TRIANGLE = 110;
+
+static void add_near(const em_census *c, int threads, em_forecast *f)
+{
+    const double values = c->near_pairs * c->near.values, z1 = c->rows * c->near.z1_entries;
+    f->setup_seconds += c->near_pairs * (PAIR + PAIR_RADIUS * c->near.radii) + 3e-7 * z1;
+    f->shared_bytes += 4.46 * values + 16 * z1 + 200 * c->rows + 12 * c->columns;
+    f->wave_bytes += 4 * (c->near.oldest_lag + EM_MAX_SPAN + 4) * c->columns + 250 * c->rows;
+    f->passing_bytes += fmax(fmin(threads * PANEL, 12 * values) + 20 * z1, 45 * z1);
+    em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
+    near->multiply_adds = values - z1;
+    near->seconds = NEAR_VALUE * values + NEAR_READ * c->near_pairs * c->near.reads;
+    near->message_bytes = 4 * (c->columns - c->rows);
+    f->step[EM_PHASE_SOLVE].seconds = SOLVE_CALL + Z1_ENTRY * z1 + ROW_STEP * c->rows;
+    f->step[EM_PHASE_INCIDENT].seconds = f->step[EM_PHASE_OUTPUT].seconds = ROW_STEP * c->rows;
+}
+
+static void add_m2l(const em_census *c, const em_far_scheme *scheme, int depth, int threads, em_forecast *f)
+{
+    const em_far_level *level = &scheme->level[depth];
+    const em_level_census *count = &c->level[depth];
+    const em_list_census *list = &count->list[depth == c->top];
+    const double times = em_level_times(level), rows = times * EM_MOMENTS, nodes = em_level_nodes(level);
+    const double spectrum = 2.0 * em_frequencies(level->space_order);
+    const double lags_a_width = level->width / em_level_tau(level, scheme->cfie.step);
+    const double past =
+        4 * count->sources * (list->farthest * lags_a_width + 0.5 + times) * EM_MOMENTS * spectrum;
+    const double kernel_lags = list->offsets * lags_a_width + 3 * list->offset_count;
+    const double kernels = 4 * kernel_lags * EM_KERNELS * spectrum, matrices = 4 * nodes * spectrum;
+    f->wave_bytes += past + 4 * count->cells * (rows + EM_MOMENTS) * nodes;
+    f->shared_bytes +=
+        kernels + matrices + 24 * list->pairs + threads * 4 * fmax(rows, 56) * (spectrum + nodes) +
+        4 * rows * (count->cells * (spectrum + 2 * nodes) + (3 * count->sources - 2 * count->cells) * nodes);
+    f->setup_seconds += 8e-9 * kernel_lags * EM_KERNELS * spectrum + 1e-7 * list->pairs;
+
+    em_phase_cost *m2l = &f->step[EM_PHASE_M2L];
+    const double products = 2 * (list->spread * lags_a_width + 3 * list->pairs) * rows * spectrum;
+    m2l->multiply_adds += products / level->steps;
+    m2l->seconds += (M2L_PRODUCT * products + STREAMED_BYTE * (past / 2 + kernels)) / level->steps;
+    m2l->message_bytes += 4 * (count->sources - count->cells) * rows * nodes / level->steps;
+    f->step[EM_PHASE_TRANSFORM].seconds += (count->sources + count->cells) * rows * spectrum *
+                                           (DENSE_PRODUCT * nodes / 2 + 8 * STREAMED_BYTE) / level->steps;
+}
+
+static void add_leaves(const em_census *c, const em_far_scheme *scheme, int depth, em_forecast *f)
+{
+    const em_far_level *level = &scheme->level[depth];
+    const em_level_census *count = &c->level[depth];
+    const double entries = count->ports * em_level_floats(level);
+    f->shared_bytes += 8 * entries + count->ports * (10.0 * level->steps + 30);
+    f->setup_seconds += 8e-9 * entries;
+    f->step[EM_PHASE_UPWARD].seconds +=
+        entries * (4 * STREAMED_BYTE + DENSE_PRODUCT * em_level_times(level)) / level->steps;
+    f->step[EM_PHASE_DOWNWARD].seconds +=
+        entries * (4 * STREAMED_BYTE / level->steps + DENSE_PRODUCT) + 3e-9 * count->ports;
+    f->step[EM_PHASE_UPWARD].message_bytes +=
+        4 * count->foreign_rows * (2.0 * level->steps + 2) / level->steps;
+}
+
+static void add_link(const em_census *c, const em_far_scheme *scheme, int depth, em_forecast *f)
+{
+    const em_far_level *child = &scheme->level[depth], *parent = child - 1;
+    const double transfer = (double)em_level_nodes(child) * em_level_nodes(parent);
+    const double floats = c->level[depth].parents * em_level_floats(parent);
+    f->shared_bytes += 64 * transfer + 4 * floats * em_level_times(parent);
+    f->wave_bytes += 4 * floats * (2 * child->time_order + parent->time_order);
+    const double products = c->level[depth].cells * em_level_times(child) * EM_MOMENTS * transfer;
+    const double seconds =
+        (1.3 * DENSE_PRODUCT * products + 12 * STREAMED_BYTE * floats * em_level_times(child)) / child->steps;
+    f->step[EM_PHASE_UPWARD].seconds += seconds;
+    f->step[EM_PHASE_DOWNWARD].seconds += seconds;
+}
+
+/* FFTW-MPI's blocks: all but the last ranks get the count over the ranks, rounded up. */
+static double block_of(const em_census *c, double count)
+{
+    const double block = ceil(count / c->ranks);
+    return fmax(0, fmin(block, count - block * c->rank));
+}
+
+/* Returns the steps of currents that the far field depends on. */
+static double add_top(const em_census *c, const em_far_scheme *scheme, em_forecast *f)
+{
+    const em_far_level *level = &scheme->level[c->top];
+    const em_level_census *count = &c->level[c->top];
+    const em_top_grid grid = em_top_grid_of(scheme, c->top, count->grid, count->diameter2);
+    const double times = em_level_times(level), batch = times * EM_MOMENTS,
+                 all_sheets = grid.nodes[0] * batch;
+    const double bundles = block_of(c, grid.bundles), sheets = block_of(c, all_sheets);
+    const double pencils = bundles * grid.padded[0] * EM_STRIP;
+    const double past = 4 * pencils * (grid.oldest + times - 2) * EM_MOMENTS;
+    const double kernel = 4 * bundles * (double)em_top_kernel_floats(&grid);
+    const double transposed = 4 * EM_STRIP * fmax(sheets * grid.bundles, bundles * all_sheets);
+    const double patches = sheets / all_sheets * c->level[c->top].all_cells * batch * level->space_order;
+    f->wave_bytes += past;
+    f->shared_bytes += kernel + 2 * transposed +
+                       patches * (16 + (c->ranks > 1 ? 12 : 4) * level->space_order * level->space_order);
+    f->setup_seconds += 1e-9 * kernel;
+    em_phase_cost *top = &f->step[EM_PHASE_TOP];
+    top->multiply_adds = pencils * batch * grid.lags / level->steps;
+    top->seconds = DENSE_PRODUCT * top->multiply_adds +
+                   (STREAMED_BYTE * (past + kernel + 8 * transposed) +
+                    FFT_POINT * (pencils * batch + sheets * grid.bundles * EM_STRIP)) /
+                       level->steps;
+    top->message_bytes =
+        (4 * EM_STRIP * (sheets * (grid.bundles - bundles) + bundles * (all_sheets - sheets))) / level->steps;
+    return em_far_span(scheme, c->top, c->depth, count->diameter2);
+}
+
+em_forecast em_forecast_of(const em_census *census, const em_far_scheme *scheme, int threads)
+{
+    em_forecast f = {.shared_bytes = REPLICATED_TRIANGLE * census->triangles};
+    add_near(census, threads, &f);
+    double horizon = census->near.oldest_lag + 4, reach = EM_MAX_SPAN;
+    const double before_far = f.shared_bytes;
+    for (int depth = census->top; depth <= census->depth; depth++) {
+        if (depth == census->top)
+            horizon = fmax(horizon, add_top(census, scheme, &f));
+        else
+            add_link(census, scheme, depth, &f);
+        add_m2l(census, scheme, depth, threads, &f);
+        add_leaves(census, scheme, depth, &f);
+        reach = census->level[depth].triangles > 0 ? fmax(reach, scheme->level[depth].steps) : reach;
+    }
+    f.wave_bytes += 4 * (horizon + reach) * census->rows;
+    f.passing_bytes =
+        fmax(f.passing_bytes + before_far, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * census->triangles) -
+        f.shared_bytes;
+    f.setup_seconds += FRESH_BYTE * (f.shared_bytes + f.wave_bytes) + 1e-6 * census->triangles;
+    f.shared_bytes += PROGRAM;
+    return f;
+}
+
+double em_forecast_step_seconds(const em_forecast *forecast)
+{
+    double sum = 0;
+    for (int phase = 0; phase < EM_PHASE_COUNT; phase++)
+        sum += forecast->step[phase].seconds;
+    return sum;
+}
+
+double em_forecast_peak_bytes(const em_forecast *forecast, int wave_block)
+{
+    return forecast->shared_bytes + fmax(forecast->passing_bytes, wave_block * forecast->wave_bytes);
+}
