@@ -24,7 +24,9 @@ class Installed(ProgramTest):
                          set(re.findall(r"^ECHOMOT_API [^(;]*?(\w+)\(", header, re.M)))
 
     def test_the_example_builds_and_runs(self):
-        self.call(CMAKE, "--install", PROGRAM.parent, "--prefix", self.folder / "first")
+        # Naming the only component spares the install_manifest.txt of the user's own installation.
+        self.call(CMAKE, "--install", PROGRAM.parent, "--prefix", self.folder / "first",
+                  "--component", "Unspecified")
         prefix = (self.folder / "first").rename(self.folder / "moved")
         self.assertIn("echomot", self.call(prefix / "bin/echomot", "--version"))
 
