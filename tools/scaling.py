@@ -118,7 +118,9 @@ def plot(runs: list[Run], path: Path) -> None:
     cores, base = [run.cores for run in runs], runs[0]
     speed.plot(cores, [run.speed_up(base) for run in runs], "ko-")
     speed.plot(cores, [count / base.cores for count in cores], ":", color="grey")
-    speed.set(ylabel="speed-up (dotted: ideal)", yscale="log")
+    speed.set_yscale("log", base=2)
+    speed.yaxis.set_major_formatter("{x:g}")
+    speed.set(ylabel="speed-up (dotted: ideal)")
     share.plot(cores, [run.efficiency(base) for run in runs], "ko-")
     share.set(ylabel="efficiency", ylim=(0, None))
     balance.plot(cores, [run.balance for run in runs], "ko-")

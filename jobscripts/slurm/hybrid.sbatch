@@ -14,4 +14,5 @@ set -euo pipefail
 # Load your site's modules here.
 export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK OMP_PLACES=cores OMP_PROC_BIND=close
 # Some versions of srun do not inherit --cpus-per-task, and would bind all of a rank's threads to one core.
-srun --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS" --cpu-bind=cores "${ECHOMOT:-echomot}" run "$@"
+srun --kill-on-bad-exit=0 --wait=30 --cpus-per-task="$OMP_NUM_THREADS" --cpu-bind=cores \
+    "${ECHOMOT:-echomot}" run "$@"

@@ -11,4 +11,4 @@ set -euo pipefail
 
 # Load your site's modules here.
 export OMP_NUM_THREADS=1
-srun --kill-on-bad-exit --cpu-bind=cores "${ECHOMOT:-echomot}" run "$@"
+srun --kill-on-bad-exit=0 --wait=30 --cpu-bind=cores "${ECHOMOT:-echomot}" run "$@"

@@ -23,8 +23,9 @@ if [[ $end =~ ^[0-9]+$ ]]; then
     limit=(--set "time.wall_limit=$seconds")
 fi
 
+# Ranks leave one by one with status 75, and killing the last ones would hide it.
 status=0
-srun --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS" --cpu-bind=cores \
+srun --kill-on-bad-exit=0 --wait=30 --cpus-per-task="$OMP_NUM_THREADS" --cpu-bind=cores \
     "${ECHOMOT:-echomot}" run --restart "${limit[@]}" "$@" || status=$?
 ((status == 75)) || exit "$status"
 if ((${SLURM_RESTART_COUNT:-0} + 1 >= most_jobs)); then

@@ -232,6 +232,7 @@ static void abandon(const em_h5 *file)
         dup2(sink, *(int *)descriptor);
     if (sink >= 0)
         close(sink);
+    H5Fflush(file->id, H5F_SCOPE_LOCAL); /* clears the state that a failed flush has left */
     errno = cause;
 }
 
