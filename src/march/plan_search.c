@@ -34,7 +34,7 @@ double em_plan_error(const em_band *band, const em_far_scheme *scheme, int top, 
     return sqrt(sum);
 }
 
-/* Time comes first, but halving the memory is worth 40% more of it. */
+/* Seconds times bytes: what a queue charges for, and what keeps large jobs within a workstation. */
 static double cost_of(const em_plan_problem *problem, const em_census *census, const em_far_scheme *scheme)
 {
     const em_forecast f = em_forecast_of(census, scheme, 1);

@@ -1,0 +1,92 @@
+"""Running the program for the benchmarks, and reading what a run measured of itself."""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+PROJECT = Path(__file__).resolve().parents[2]
+
+
+@dataclass
+class Run:
+    result: Path
+    log: str
+    seconds: float  # on the wall clock, start-up included
+
+    def predicted(self, name: str) -> float:
+        """A figure of the plan's prediction: `memory` in GB or `time` in seconds."""
+        found = re.search(rf"^  {name}: (\S+)", self.log, re.MULTILINE)
+        return float(found[1]) if found else float("nan")
+
+    def levels(self) -> str:
+        """The orders in space and time, from the top level down."""
+        rows = re.findall(r"^ +\d+ +\S+ +\d+ +\d+ +\d+ +(\d+) +(\d+)(?:  top)?$", self.log, re.MULTILINE)
+        return " ".join(f"{space}/{order}" for space, order in rows) or "direct"
+
+    def cost(self, name: str, phase: str) -> np.ndarray:
+        """The least, mean and greatest over the ranks."""
+        with h5py.File(self.result) as file:
+            phases = [text.decode() for text in file["cost/phases"]]
+            return np.asarray(file["cost"][name][phases.index(phase)])
+
+    def gigabytes(self) -> float:
+        """The largest rank's peak."""
+        with h5py.File(self.result) as file:
+            return float(np.max(file["cost/peak_bytes"])) / 1e9
+
+    def residue(self) -> float:
+        """The current at the end, against its peak."""
+        with h5py.File(self.result) as file:
+            return float(np.max(file["progress/residue"]))
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--echomot", type=Path, default=PROJECT / "build/echomot", help="the program")
+
+
+def call(program: Path, *words: object, ranks: int = 1, threads: int = 0) -> subprocess.CompletedProcess[str]:
+    environment = os.environ | ({"OMP_NUM_THREADS": str(threads)} if threads else {})
+    launcher = []
+    if ranks > 1:
+        launcher = ["mpirun", "-n", str(ranks)]
+        environment |= {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+    if ranks > 1 and os.geteuid() == 0:
+        environment |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    try:
+        return subprocess.run([*launcher, str(program), *map(str, words)], env=environment, capture_output=True,
+                              text=True, check=False)
+    except OSError as error:
+        sys.exit(f"cannot run {program}: {error.strerror}")
+
+
+class Failure(Exception):
+    """A run that ended with an error; the message is the program's."""
+
+
+def solve(program: Path, case: Path, result: Path, settings: dict[str, object], *flags: object, ranks: int = 1,
+          threads: int = 0) -> Run:
+    everything = {"output.file": result, "output.overwrite": "yes", **settings}
+    words = [word for key, value in everything.items() for word in ("--set", f"{key}={value}")]
+    start = time.monotonic()
+    done = call(program, "run", case, *words, *flags, ranks=ranks, threads=threads)
+    if done.returncode != 0:
+        raise Failure(done.stderr.partition("echomot: error: ")[2].partition("\n")[0] or done.stderr)
+    return Run(result, done.stdout + done.stderr, time.monotonic() - start)
+
+
+def difference(run: Run, reference: Run) -> float:
+    """The relative l2 norm, over all centroids and steps."""
+    with h5py.File(run.result) as a, h5py.File(reference.result) as b:
+        sums = np.zeros(2)
+        for first in range(0, len(b["time"]), 50):
+            current, exact = (file["waves/0/J"][first:first + 50].astype(float) for file in (a, b))
+            sums += np.sum((current - exact) ** 2), np.sum(exact**2)
+    return float(np.sqrt(sums[0] / sums[1]))
