@@ -11,16 +11,17 @@ static double space_error2(em_interpolant kind, int order, double u)
 {
     const double spacing = 1.0 / (order - 1);
     const bool third = order == 3 || kind == EM_THIRD_ORDER;
-    const double still = third ? 0.02 * spacing * spacing : 0.032 * spacing * spacing * spacing;
+    const double still = third ? 0.026 * spacing * spacing : 0.05 * spacing * spacing * spacing;
     const double moving = third ? 0.07 * u * u : 0.055 * u * u * u;
     return saturated2(still * still + moving * moving);
 }
 
 /* At w radians between nodes. */
-static double time_error2(double w)
+static double time_error2(double w, bool smoothed)
 {
     const double second = 0.012 * w * w, third = 0.06 * w * w * w;
-    return saturated2(second * second + third * third);
+    const double fourth = smoothed ? 0.03 * w * w * w * w : 0;
+    return saturated2(second * second + third * third + fourth * fourth);
 }
 
 double em_level_error2(const em_band *band, const em_far_scheme *scheme, int depth)
@@ -32,6 +33,6 @@ double em_level_error2(const em_band *band, const em_far_scheme *scheme, int dep
     for (int i = 0; i < EM_BAND_BINS; i++)
         sum +=
             band->share[i] * (space_error2(scheme->in_space, level->space_order, band->omega[i] * spacing) +
-                              time_error2(band->omega[i] * tau));
+                              time_error2(band->omega[i] * tau, level->smoothed));
     return sum;
 }

@@ -15,10 +15,25 @@ typedef struct {
 /** The square of the relative error in J that one level adds, as fitted to the worst of the bodies tried. */
 double em_level_error2(const em_band *band, const em_far_scheme *scheme, int depth);
 
-/** With fewer nodes in time than in space, aliased frequencies grow. */
+/**
+ * The orders in time that are stable with an order in space. With fewer nodes, aliasing in time grows; with
+ * more, frequencies pass that the nodes in space do not resolve.
+ */
 static inline int em_least_time_order(int space_order)
 {
     return space_order;
+}
+
+static inline int em_most_time_order(int space_order)
+{
+    return 1 + 4 * (space_order - 1) / 3;
+}
+
+/** Two nodes to an interval leave little room for smoothing and pay most for it, so only the top needs it
+ * then. */
+static inline bool em_needs_smoothing(const em_far_level *level, bool is_top)
+{
+    return is_top || level->time_order > EM_MIN_ORDER;
 }
 
 #endif

@@ -14,6 +14,7 @@ typedef struct {
     double width;
     int steps; /* in an interval; light takes at least so many to cross the width */
     int space_order, time_order;
+    bool smoothed; /* its kernels damp the frequencies that its nodes do not resolve */
 } em_far_level;
 
 typedef struct {
@@ -48,11 +49,20 @@ static inline double em_level_tau(const em_far_level *level, double step)
     return level->steps * step / em_level_times(level);
 }
 
-/** The two kernels between a pair of nodes, at the three lags where they are not zero. */
+/** Smoothing widens a kernel by this many lags on each side. */
+enum { EM_SMOOTHING = 2 };
+
+/** The two kernels between a pair of nodes, at the lags where they are not zero. */
 typedef struct {
-    int lag; /* the first, in time nodes; always more than an interval */
-    double value[EM_KERNELS][3];
+    int lag, count; /* the first lag, in time nodes, is always more than an interval */
+    double value[EM_KERNELS][3 + 2 * EM_SMOOTHING];
 } em_taps;
+
+/** Taps for a greater distance never end earlier. */
+static inline int em_taps_oldest(em_taps taps)
+{
+    return taps.lag + taps.count - 1;
+}
 
 /** For nodes sqrt(distance2) spacings apart. Zero within a cell's width, where no two far nodes are. */
 em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2);

@@ -116,7 +116,7 @@ static void sample_kernel(const kernel_maker *m, int index, float *cubes)
         const em_taps taps = em_far_taps(m->stage->scheme, m->stage->depth, distance2);
         const int at =
             (em_wrap(shift[0], side) * side + em_wrap(shift[1], side)) * (side + 1) + em_wrap(shift[2], side);
-        for (int g = 0; g < 3; g++)
+        for (int g = 0; g < taps.count; g++)
             for (int kernel = 0; kernel < EM_KERNELS; kernel++)
                 cubes[(size_t)((m->kernels->oldest[index] - taps.lag - g) * EM_KERNELS + kernel) * m->cube +
                       (size_t)at] = (float)taps.value[kernel][g];
@@ -158,8 +158,11 @@ static int place_offsets(em_offset_kernels *kernels, const em_stage *stage, cons
             continue;
         int nearest2, farthest2;
         em_offset_distances2(index, &nearest2, &farthest2);
-        const int newest = em_far_taps(stage->scheme, stage->depth, nearest2 * spacings * spacings).lag;
-        const int oldest = em_far_taps(stage->scheme, stage->depth, farthest2 * spacings * spacings).lag + 2;
+        const int nearest = em_far_taps(stage->scheme, stage->depth, nearest2 * spacings * spacings).lag;
+        const int newest =
+            stage->level->smoothed && nearest <= stage->times + 1 + EM_SMOOTHING ? stage->times + 1 : nearest;
+        const int oldest =
+            em_taps_oldest(em_far_taps(stage->scheme, stage->depth, farthest2 * spacings * spacings));
         kernels->offset[opposite] = (em_m2l_offset){strips, oldest - newest + 1, 0, UINT32_C(1) << 31};
         kernels->offset[index] = (em_m2l_offset){strips, oldest - newest + 1, 0, 0};
         kernels->oldest[index] = kernels->oldest[opposite] = oldest;

@@ -50,7 +50,7 @@ em_top_grid em_top_grid_of(const em_far_scheme *scheme, int depth, const int32_t
     }
     grid.z_frequencies = grid.padded[2] / 2 + 1;
     grid.bundles = em_divide_up(grid.padded[1] * grid.z_frequencies, EM_BUNDLE);
-    grid.oldest = em_far_taps(scheme, depth, grid.farthest2).lag + 2;
+    grid.oldest = em_taps_oldest(em_far_taps(scheme, depth, grid.farthest2));
     grid.lags = grid.oldest - em_level_times(&scheme->level[depth]);
     return grid;
 }
@@ -84,7 +84,7 @@ static void sum_over_y_and_z(const summation *s, int x, float *by_y)
             const em_taps taps = em_far_taps(s->stage->scheme, 1, (int64_t)x * x + y * y + z * z);
             const float *cosine = s->cosine[2] + (size_t)z * count;
             for (int kernel = 0; kernel < EM_KERNELS; kernel++)
-                for (int g = 0; g < 3; g++) {
+                for (int g = 0; g < taps.count; g++) {
                     float *to = by_y + (size_t)y * row +
                                 (size_t)(kernel * grid->lags + grid->oldest - taps.lag - g) * count;
                     const float value = (float)taps.value[kernel][g];

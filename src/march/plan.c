@@ -2,6 +2,8 @@
 #include "march/blueprint.h"
 #include "march/plan_search.h"
 
+#include "tree/thickness.h"
+
 #include <string.h>
 
 /* The default step takes this many to a period at the top of the band; fewer than LEAST earn a warning. */
@@ -12,6 +14,12 @@ static const double LEAST_TOLERANCE = 1e-5;
 
 /* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
 static const double RINGING_TRANSITS = 4;
+
+/*
+ * Across a thin part the MFIE of one face repeats that of the other, and the EFIE acts alone. The fast method
+ * is stable if its nodes lie closer than the body is thick, behind all but a small share of its area.
+ */
+static const double THIN_SHARE = 0.15, SPACING_TO_THICKNESS = 0.8;
 
 /* More waves at a time gain nothing, and a block leaves some memory free. */
 enum { MOST_WAVES = 16 };
@@ -71,7 +79,7 @@ static void choose_equation(em_plan *plan)
                         .in_space = o->order ? EM_THIRD_ORDER : EM_FOURTH_ORDER};
 }
 
-static void warn_of_instability(const em_plan *plan)
+static void warn_of_instability(const em_plan *plan, double widest_spacing)
 {
     const em_solver_options *o = &plan->spec->solver;
     if (o->spline_order == 3)
@@ -80,6 +88,11 @@ static void warn_of_instability(const em_plan *plan)
         em_warn("solver.quadrature = 1 can be unstable");
     if (!plan->outline.fast)
         return;
+    const em_far_level *top = &plan->far.level[1];
+    if (top->width > widest_spacing * (top->space_order - 1) * (1 + 1e-9))
+        em_warn("the body is thin for the orders that the case sets, so the fast method may be unstable");
+    if (o->theta < 1)
+        em_warn("the fast method may be unstable with solver.theta below 1");
     if (o->equation == EM_CFIE3)
         em_warn("solver.equation = cfie3 is unstable at late times with the fast method, as the paper found");
     if (o->derivative == EM_DERIVATIVE_KERNEL)
@@ -137,7 +150,7 @@ static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
     memset(twin, -1, 3 * (size_t)mesh->triangle_count * sizeof *twin);
     for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++)
         twin[f->plus] = f->minus, twin[f->minus] = f->plus;
-    const em_plan_problem problem = {&plan->surface, options, twin, band_of(plan), steps};
+    em_plan_problem problem = {&plan->surface, options, twin, band_of(plan), steps, INFINITY};
 
     const char *bar = bar_to_fmm(plan);
     const bool insisted = em_plan_insists_on_fmm(options),
@@ -150,8 +163,10 @@ static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
             "solver.tolerance = %g cannot be met: the matrices are in single precision, and the least is %g",
             options->tolerance, LEAST_TOLERANCE);
     em_octree_shape shape = {0};
-    if (searched)
+    if (searched) {
+        problem.widest_spacing = SPACING_TO_THICKNESS * em_surface_thickness(&plan->surface, THIN_SHARE);
         TRY(em_plan_search(&problem, &shape, &plan->far));
+    }
     TRY(em_octree_create(&plan->surface, shape, &plan->tree));
     plan->outline.fast = plan->tree->depth > 0;
     plan->direct_because = bar && options->method == EM_METHOD_AUTO ? bar : NULL;
@@ -159,6 +174,7 @@ static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
         em_warn(
             "the triangles or the step are too large for the fast method's cells, so the direct method runs");
     plan->error = em_plan_error(&problem.band, &plan->far, 1, plan->tree->depth);
+    warn_of_instability(plan, problem.widest_spacing);
     return em_census_whole(plan->tree, &plan->near.cfie, twin, &plan->census);
 }
 
@@ -230,7 +246,7 @@ static int make(em_plan *plan, em_pool *scratch)
     /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
     TRY(choose_tree(plan, ringing / plan->outline.step, scratch));
     em_pool_free(scratch);
-    warn_of_instability(plan);
+
     TRY(em_rows_create(plan->tree, &plan->rows));
     TRY(em_partition_create(plan->rows, plan->resources.ranks, &plan->partition));
     TRY(forecast_ranks(plan, scratch));

@@ -37,9 +37,10 @@ static void add_m2l(const em_census *c, const em_far_scheme *scheme, int depth, 
     const double times = em_level_times(level), rows = times * EM_MOMENTS, nodes = em_level_nodes(level);
     const double spectrum = 2.0 * em_frequencies(level->space_order);
     const double lags_a_width = level->width / em_level_tau(level, scheme->cfie.step);
+    const double taps = level->smoothed ? 3 + 1.6 * EM_SMOOTHING : 3;
     const double past =
-        4 * count->sources * (list->farthest * lags_a_width + 0.5 + times) * EM_MOMENTS * spectrum;
-    const double kernel_lags = list->offsets * lags_a_width + 3 * list->offset_count;
+        4 * count->sources * (list->farthest * lags_a_width + taps / 2 - 1 + times) * EM_MOMENTS * spectrum;
+    const double kernel_lags = list->offsets * lags_a_width + taps * list->offset_count;
     const double kernels = 4 * kernel_lags * EM_KERNELS * spectrum, matrices = 4 * nodes * spectrum;
     f->wave_bytes += past + 4 * count->cells * (rows + EM_MOMENTS) * nodes;
     f->shared_bytes +=
@@ -48,7 +49,7 @@ static void add_m2l(const em_census *c, const em_far_scheme *scheme, int depth, 
     f->setup_seconds += 8e-9 * kernel_lags * EM_KERNELS * spectrum + 1e-7 * list->pairs;
 
     em_phase_cost *m2l = &f->step[EM_PHASE_M2L];
-    const double products = 2 * (list->spread * lags_a_width + 3 * list->pairs) * rows * spectrum;
+    const double products = 2 * (list->spread * lags_a_width + taps * list->pairs) * rows * spectrum;
     m2l->multiply_adds += products / level->steps;
     m2l->seconds += (M2L_PRODUCT * products + STREAMED_BYTE * (past / 2 + kernels)) / level->steps;
     m2l->message_bytes += 4 * (count->sources - count->cells) * rows * nodes / level->steps;

@@ -24,6 +24,7 @@ typedef struct {
     const em_plan_problem *problem;
     candidate best;     /* among those that meet the tolerance */
     double least_error; /* of all */
+    bool too_thin;      /* some tree was given up because no order would be stable */
 } search;
 
 double em_plan_error(const em_band *band, const em_far_scheme *scheme, int top, int depth)
@@ -38,8 +39,7 @@ double em_plan_error(const em_band *band, const em_far_scheme *scheme, int top, 
 static double cost_of(const em_plan_problem *problem, const em_census *census, const em_far_scheme *scheme)
 {
     const em_forecast f = em_forecast_of(census, scheme, 1);
-    return (f.setup_seconds + problem->steps * em_forecast_step_seconds(&f)) *
-           sqrt(em_forecast_peak_bytes(&f, 1));
+    return (f.setup_seconds + problem->steps * em_forecast_step_seconds(&f)) * em_forecast_peak_bytes(&f, 1);
 }
 
 static int listed_order(const em_order_list *list, int height)
@@ -47,22 +47,31 @@ static int listed_order(const em_order_list *list, int height)
     return list->count > 0 ? list->order[em_min(height, list->count - 1)] : 0;
 }
 
-/* Changes one order of a level by `change`, if the user left it free and the result is allowed. */
-static bool change_order(const em_solver_options *options, bool in_space, int change, em_far_level *level)
+static int least_space_order(const em_plan_problem *problem, const em_far_level *level)
 {
-    const bool time_is_free = options->time_order.count == 0;
-    if (options->order || (in_space ? options->space_order.count > 0 : !time_is_free))
+    return (int)fmin(EM_MAX_SPACE_ORDER + 1,
+                     fmax(EM_MIN_ORDER, 1 + ceil(level->width / problem->widest_spacing)));
+}
+
+/* Changes one order of a level by `change`, and the other if it must follow, as far as the user left them
+ * free. */
+static bool change_order(const em_plan_problem *problem, bool in_space, int change, bool is_top,
+                         em_far_level *level)
+{
+    const em_solver_options *options = problem->options;
+    const bool space_is_free = options->space_order.count == 0, time_is_free = options->time_order.count == 0;
+    if (options->order || !(in_space ? space_is_free : time_is_free))
         return false;
-    if (in_space)
-        level->space_order += change;
-    else
-        level->time_order += change;
-    const int least = em_least_time_order(level->space_order);
+    *(in_space ? &level->space_order : &level->time_order) += change;
     if (in_space && time_is_free)
-        level->time_order = em_max(level->time_order, least);
-    return level->space_order >= EM_MIN_ORDER && level->space_order <= EM_MAX_SPACE_ORDER &&
-           level->time_order >= least &&
-           level->time_order <= em_min(EM_MAX_TIME_ORDER, em_max(least + 1, level->steps + 1));
+        level->time_order = em_max(level->time_order, em_least_time_order(level->space_order));
+    if (!in_space && space_is_free && level->time_order > em_most_time_order(level->space_order))
+        level->space_order++;
+    level->smoothed = em_needs_smoothing(level, is_top);
+    return (!space_is_free || level->space_order >= least_space_order(problem, level)) &&
+           level->space_order <= EM_MAX_SPACE_ORDER &&
+           level->time_order >= em_least_time_order(level->space_order) &&
+           (!time_is_free || level->time_order <= em_most_time_order(level->space_order));
 }
 
 /*
@@ -76,7 +85,7 @@ static bool improve(const em_plan_problem *problem, const em_census *census, int
     for (int depth = c->top; depth <= c->depth; depth++)
         for (int in_space = 0; in_space < 2; in_space++) {
             candidate next = *c;
-            if (!change_order(problem->options, in_space, change, &next.scheme.level[depth]))
+            if (!change_order(problem, in_space, change, depth == c->top, &next.scheme.level[depth]))
                 continue;
             const double removed = em_level_error2(&problem->band, &c->scheme, depth) -
                                    em_level_error2(&problem->band, &next.scheme, depth);
@@ -100,10 +109,18 @@ static void try_top(search *s, const em_census *census, candidate c)
         em_far_level *level = &c.scheme.level[depth];
         const int space = listed_order(&options->space_order, c.depth - depth),
                   time = listed_order(&options->time_order, c.depth - depth);
-        level->space_order = options->order ? options->order : space ? space : EM_MIN_ORDER;
+        level->space_order = options->order ? options->order
+                             : space        ? space
+                                            : least_space_order(problem, level);
+        if (level->space_order > EM_MAX_SPACE_ORDER) {
+            s->too_thin = true;
+            return;
+        }
+
         level->time_order = options->order ? options->order
                             : time         ? time
                                            : em_least_time_order(level->space_order);
+        level->smoothed = !options->order && em_needs_smoothing(level, depth == c.top);
     }
     c.error = em_plan_error(&problem->band, &c.scheme, c.top, c.depth);
     c.cost = cost_of(problem, census, &c.scheme);
@@ -224,7 +241,7 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
     const em_solver_options *options = problem->options;
     const double leaf_width = options->leaf_width / problem->surface->length;
     const candidate start = {.scheme = *scheme, .top = 1, .cost = INFINITY};
-    search s = {problem, start, INFINITY};
+    search s = {problem, start, INFINITY, false};
     if (leaf_width > 0 && leaf_width * (1 + 1e-5) < scheme->cfie.step)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "solver.leaf_width must be at least the distance that light goes in a step, %g m",
@@ -244,6 +261,10 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
                        "error that it can promise "
                        "is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
                        options->tolerance, s.least_error);
+    if (isinf(s.best.cost) && s.too_thin)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "the fast method is refused: it is unstable on a body that is so much thinner than "
+                       "its triangles are long; set solver.method = direct");
     *shape = s.best.shape;
     for (int depth = s.best.top; depth <= s.best.depth; depth++)
         scheme->level[depth - s.best.top + 1] = s.best.scheme.level[depth];

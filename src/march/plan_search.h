@@ -11,7 +11,8 @@ typedef struct {
     const em_solver_options *options;
     const em_global *twin; /* as em_census_whole takes it */
     em_band band;
-    double steps; /* of a typical run */
+    double steps;          /* of a typical run */
+    double widest_spacing; /* of nodes, for the march to be stable on this body */
 } em_plan_problem;
 
 /** Whether the case asks for the fast method, by name or by setting its tree or orders. */
