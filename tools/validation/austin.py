@@ -74,7 +74,8 @@ def validate(name: str, options: argparse.Namespace) -> bool:
         floor = reference.max() - 80
         ours, reference = np.maximum(ours, floor), np.maximum(reference, floor)
         errors.append(abs(ours - np.interp(phi, angles, reference)).mean())
-        axes.plot(angles, reference, color="0.35", linewidth=1,
+        swept = (phi.min() <= angles) & (angles <= phi.max())
+        axes.plot(angles[swept], reference[swept], color="0.35", linewidth=1,
                   label="Austin RCS Benchmark Suite\n© 2023 The University of Texas at Austin")
         axes.plot(phi, ours, "o", markersize=3.5, color="tab:red", label="echomot")
         axes.set(title=f"{'VH'[k]}: {errors[k]:.2f} dB", xlabel="phi (degrees)")
