@@ -45,6 +45,7 @@ else()
 endif()
 
 add_subdirectory(src)
+add_subdirectory(tools/benchmarks)
 include(tools/packaging/install.cmake)
 
 include(CTest)

@@ -15,9 +15,9 @@ target_link_options(echomot PRIVATE LINKER:--as-needed LINKER:--version-script=$
 set_target_properties(echomot PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# echomot_simd_sources(<name>_simd.c...) compiles each source once for every instruction set, through a
+# echomot_simd_sources(<target> <name>_simd.c...) compiles each source once for every instruction set, through a
 # generated file that includes it. base/cpu.h picks among them at run time.
-function(echomot_simd_sources)
+function(echomot_simd_sources target)
   set(sets portable)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(APPEND sets avx2 avx512)
@@ -29,9 +29,9 @@ function(echomot_simd_sources)
       string(REPLACE "_simd.c" "_${isa}.c" twin ${CMAKE_CURRENT_BINARY_DIR}/${source})
       file(CONFIGURE OUTPUT ${twin} CONTENT
            "#define EM_FOR_${isa}\n#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\" // NOLINT\n")
-      set_source_files_properties(${twin} TARGET_DIRECTORY echomot_core PROPERTIES
+      set_source_files_properties(${twin} TARGET_DIRECTORY ${target} PROPERTIES
                                   COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno;${flags_${isa}}")
-      target_sources(echomot_core PRIVATE ${twin})
+      target_sources(${target} PRIVATE ${twin})
     endforeach()
   endforeach()
 endfunction()

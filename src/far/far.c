@@ -6,8 +6,6 @@
 #include "far/top.h"
 #include "far/top_grid.h"
 
-#include <omp.h>
-
 typedef struct {
     em_stage stage;
     em_leaves *leaves; /* or NULL */
@@ -26,21 +24,9 @@ struct em_far {
 
 static int allocate_level(level *l, const em_stage *shared, int depth)
 {
-    int rank;
-    MPI_Comm_rank(shared->comm, &rank);
-    em_stage *s = &l->stage;
-    *s = *shared;
-    s->depth = depth;
-    s->level = &s->scheme->level[depth];
-    s->first = s->partition->cell_start[depth][rank];
-    s->end = s->partition->cell_start[depth][rank + 1];
-    s->times = em_level_times(s->level);
-    s->nodes = em_level_nodes(s->level);
-    s->floats = em_level_floats(s->level);
-    const size_t cells = (size_t)(s->end - s->first);
-    l->local_floats = cells * (size_t)s->level->time_order * (size_t)s->floats;
-    TRY(EM_ALLOC(s->pool, s->moments, cells * em_stage_cell_floats(s)));
-    TRY(EM_ALLOC(s->pool, s->arrivals, cells * em_stage_cell_floats(s)));
+    const em_stage *s = &l->stage;
+    TRY(em_stage_init(&l->stage, shared, depth));
+    l->local_floats = (size_t)(s->end - s->first) * (size_t)s->level->time_order * (size_t)s->floats;
     return EM_ALLOC(s->pool, l->locals, l->local_floats * (size_t)s->waves);
 }
 
@@ -66,15 +52,7 @@ int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_sch
         (*far)->pool = pool;
     status = em_agree(comm, status);
     if (status == ECHOMOT_OK) {
-        const em_stage shared = {.comm = comm,
-                                 .partition = partition,
-                                 .tree = partition->rows->tree,
-                                 .scheme = scheme,
-                                 .multiply = EM_ISA_PICK(em_multiply, em_cpu_isa()),
-                                 .timers = timers,
-                                 .pool = &(*far)->pool,
-                                 .waves = waves,
-                                 .threads = omp_get_max_threads()};
+        const em_stage shared = em_stage_shared(comm, partition, scheme, waves, timers, &(*far)->pool);
         (*far)->depth = shared.tree->depth;
         status = build(*far, &shared);
     }

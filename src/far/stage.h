@@ -26,6 +26,13 @@ typedef struct {
     float *arrivals; /* [cell][times][floats], the local coefficients at the next interval's new nodes */
 } em_stage;
 
+/** The fields that are the same on all levels. */
+em_stage em_stage_shared(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
+                         em_timers *timers, em_pool *pool);
+
+/** Not collective. */
+int em_stage_init(em_stage *stage, const em_stage *shared, int depth);
+
 static inline size_t em_stage_cell_floats(const em_stage *stage)
 {
     return (size_t)stage->times * (size_t)stage->floats;

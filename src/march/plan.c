@@ -6,8 +6,12 @@
 
 #include <string.h>
 
-/* The default step takes this many to a period at the top of the band; fewer than LEAST earn a warning. */
-static const double STEPS_A_PERIOD = 20, LEAST_STEPS_A_PERIOD = 10;
+/*
+ * Steps to a period at the top of the band. Between the first two, the default step follows the mesh, so that
+ * the errors in time and in space fall together. Fewer than the last earn a warning.
+ */
+static const double STEPS_A_PERIOD = 20, MOST_STEPS_A_PERIOD = 40, LEAST_STEPS_A_PERIOD = 10,
+                    STEPS_A_SIDE = 4;
 
 /* Single precision leaves errors of about 1e-6 in J, whatever the method. */
 static const double LEAST_TOLERANCE = 1e-5;
@@ -35,13 +39,20 @@ static double mean_side(const em_surface *surface)
     return sum / (3.0 * surface->mesh->triangle_count);
 }
 
-/* A step in which light passes many triangles makes Z1 dense and its solve slow. */
+static double default_step(const em_plan *plan)
+{
+    const double period = 1 / em_incident_max_frequency(plan->incident);
+    const double side = mean_side(&plan->surface) * plan->units.second;
+    const double step =
+        fmin(period / STEPS_A_PERIOD, fmax(side / STEPS_A_SIDE, period / MOST_STEPS_A_PERIOD));
+    return fmin(step,
+                side); /* a step in which light passes many triangles makes Z1 dense and its solve slow */
+}
+
 static int choose_step(em_plan *plan)
 {
     const double top = em_incident_max_frequency(plan->incident), second = plan->units.second;
-    const double step = plan->spec->step > 0
-                            ? plan->spec->step
-                            : fmin(1 / (STEPS_A_PERIOD * top), mean_side(&plan->surface) * second);
+    const double step = plan->spec->step > 0 ? plan->spec->step : default_step(plan);
     if (!(step > 1e-7 * second && step < 1e7 * second))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "a time step of %g s does not suit a body that light crosses in %g s; check "

@@ -1,2 +1,3 @@
 echomot_unit_test(text)
 echomot_fuzzer(text seeds/numbers.txt seeds/utf16.txt)
+echomot_unit_test(quadrature)

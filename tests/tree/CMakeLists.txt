@@ -1,0 +1,2 @@
+echomot_unit_test(tree)
+echomot_unit_test(halo RANKS 1 4)

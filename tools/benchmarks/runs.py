@@ -34,7 +34,7 @@ class Run:
     def cost(self, name: str, phase: str) -> np.ndarray:
         """The least, mean and greatest over the ranks."""
         with h5py.File(self.result) as file:
-            phases = [text.decode() for text in file["cost/phases"]]
+            phases = file["cost/phases"][()].decode().splitlines()
             return np.asarray(file["cost"][name][phases.index(phase)])
 
     def gigabytes(self) -> float:

@@ -1,0 +1,144 @@
+"""The solver as a whole: against the Mie series, and against itself in other units and on other ranks."""
+
+import re
+import sys
+
+import numpy as np
+from harness import SOURCE
+from runs import RunTest, settings
+
+sys.path.insert(0, str(SOURCE / "tests" / "support"))
+import mie  # noqa: E402
+
+FAST = dict(solver_order=4, solver_leaf_edges=20, time_steps=80, incident_sigma=0.15, time_step=0.025)
+
+
+class Solver(RunTest):
+    def current(self, *words, threads=1, env=None, ranks=None, **keys):
+        self.echomot("run", "case.ini", *settings(output_overwrite="yes", **keys), *words, ranks=ranks,
+                     threads=threads, env=env)
+        return self.read("waves/0/J")
+
+    def error_against_mie(self, pulse, step):
+        centroids = self.read("mesh/vertices")[self.read("mesh/triangles")].mean(axis=1)
+        found = self.read("waves/0/J")
+        exact = mie.surface_current(centroids, step, len(found), pulse)
+        return np.linalg.norm(found - exact) / np.linalg.norm(exact)
+
+    def test_the_papers_first_case_matches_mie(self):
+        self.make_sphere(8)
+        self.echomot("run", SOURCE / "inputs" / "paper_sphere.ini",
+                     *settings(mesh_file="sphere.off", solver_method="direct", output_file="case.h5"))
+        self.assertLess(self.error_against_mie(mie.paper_pulse, 0.005), 0.135)
+
+    def test_each_equation_and_spline_converges_to_mie(self):
+        def pulse(t):
+            return np.exp(-(t - 1.5) ** 2 / (2 * 0.25**2))
+
+        for choice in {}, {"solver_equation": "cfie2"}, {"solver_spline_order": 1}, {"solver_quadrature": 7}:
+            errors = []
+            for divisions in 2, 4:
+                self.make_sphere(divisions)
+                step = 0.1 / divisions
+                self.current(incident_direction="0 0 -1", incident_polarization="1 0 0", incident_origin="0 0 0.5",
+                             time_step=step, time_steps=40 * divisions, **choice)
+                errors.append(self.error_against_mie(pulse, step))
+            self.assertLess(errors[1], min(0.1, 0.6 * errors[0]), choice)
+
+    def test_ranks_threads_and_kernels_agree(self):
+        self.make_sphere(6)
+        reference = self.current(**FAST)
+        for way in (dict(ranks=2), dict(ranks=3, threads=2), dict(ranks=5), dict(env={"ECHOMOT_SIMD": "avx2"}),
+                    dict(env={"ECHOMOT_SIMD": "portable"})):
+            with self.subTest(**way):
+                self.assert_close(self.current(**way, **FAST), reference)
+
+    def test_ranks_may_outnumber_the_groups_of_rows(self):
+        self.make_sphere(1)
+        self.assert_close(self.current(ranks=5, time_steps=60), self.current(time_steps=60))
+
+    def test_si_units_agree_with_the_papers(self):
+        self.make_sphere(6)
+        reference = self.current(**FAST)
+        epsilon, mu = 8.8541878128e-12, 1.25663706212e-6
+        second = 1e-3 * (epsilon * mu) ** 0.5
+        scaled = dict(FAST, mesh_unit="mm", medium_epsilon=epsilon, medium_mu=mu, incident_sigma=0.15 * second,
+                      time_step=0.025 * second)
+        self.assert_close(self.current(**scaled) * (mu / epsilon) ** 0.5, reference)
+
+    def test_the_error_is_within_the_tolerance(self):
+        self.make_sphere(7)
+        run = dict(incident_sigma=0.15, time_step=0.025, time_steps=140)
+        direct = self.current(solver_method="direct", **run)
+        for tolerance in 3e-2, 3e-3:
+            fast = self.current(solver_method="fmm", solver_tolerance=tolerance, **run)
+            self.assert_close(fast, direct, tolerance)
+            self.assertGreater(np.linalg.norm(fast - direct), 1e-5 * np.linalg.norm(direct))
+
+    def test_a_slender_body_stays_stable(self):
+        self.echomot("run", "case.ini", *settings(
+            mesh_file=SOURCE / "inputs" / "almond.off", incident_sigma=0.012, time_step=0.003, time_steps=1000,
+            solver_leaf_width=0.024, solver_levels=1, solver_space_order=3, solver_time_order=3, output_every=0))
+        self.assertLess(self.read("progress/residue").max(), 1e-3)
+
+    def test_petsc_options_reach_the_solve(self):
+        sweep = dict(time_steps=60, incident_theta=30, incident_phi="0,90", incident_polarization="phi")
+        reference = self.current(**sweep)
+        self.assert_close(self.current("--", "-ksp_type", "bcgs", "-pc_type", "jacobi", ranks=2, **sweep), reference)
+        for ranks in None, 2:
+            self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_max_it", 1, "-pc_type",
+                         "none", saying="did not converge", status=1, ranks=ranks)
+        self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_type", "nonsense",
+                     saying="nonsense", ranks=2)
+
+
+class Planner(RunTest):
+    def plan(self, *words, **keys):
+        done = self.echomot("run", "case.ini", "--dry-run", *words, *settings(**keys))
+        return done.stdout + done.stderr
+
+    def refuses(self, saying, **keys):
+        self.refused("run", "case.ini", "--dry-run", *settings(**keys), saying=saying)
+
+    def test_auto_takes_the_cheaper_method(self):
+        self.assertIn("direct method", self.plan())
+        self.make_sphere(20)
+        self.assertIn("fast method", self.plan())
+
+    def test_what_the_fast_method_cannot_do_is_refused_with_the_reason(self):
+        self.make_sphere(8)
+        self.refuses("cannot meet", solver_method="fmm", solver_tolerance=2e-5, incident_sigma=0.05)
+        self.refuses("single precision", solver_tolerance=1e-8)
+        self.refuses("spline_order", solver_method="fmm", solver_spline_order=3)
+        self.refuses("leaf_width", solver_leaf_width=0.01)
+        self.refuses("mesh.unit", time_step=1e-12)
+        for body, unit, saying in ("plate", "in", "open surfaces"), ("thin_plate", "m", "thinner"):
+            keys = dict(mesh_file=SOURCE / "inputs" / f"{body}.off", mesh_unit=unit, mesh_max_edge=0.02,
+                        time_step=0.004)
+            self.refuses(saying, solver_method="fmm", **keys)
+            self.assertIn("direct method", self.plan(**keys))
+
+    def test_a_mesh_too_coarse_for_cells_takes_the_direct_method(self):
+        self.assertIn("direct method runs", self.plan(solver_order=4))
+
+    def test_warnings(self):
+        self.make_sphere(8)
+        self.assertNotIn("warning", self.plan())
+        self.assertIn("mesh is too coarse", self.plan(incident_sigma=0.02, time_step=0.002))
+        self.assertIn("step is too coarse", self.plan(time_step=0.2))
+        for key, value in ("equation", "cfie3"), ("derivative", "kernel"), ("theta", 0.25):
+            self.assertIn("unstable", self.plan(solver_order=4, **{f"solver_{key}": value}))
+
+    def test_the_model_matches_what_ranks_count(self):
+        self.make_sphere(10)
+        keys = dict(solver_leaf_width=0.15, solver_levels=2, time_steps=24)
+        plan = self.plan("--ranks", 3, **keys)
+        self.run_case(ranks=3, **keys)
+        phases = self.read("cost/phases").decode().splitlines()
+        for line, figure, phase, slack in (("near multiply-adds", "multiply_adds", "near march", 0.1),
+                                           ("M2L multiply-adds", "multiply_adds", "M2L products", 0.1),
+                                           ("ghost currents, bytes", "message_bytes", "near march", 0.001),
+                                           ("ghost moments, bytes", "message_bytes", "M2L products", 0.001)):
+            predicted = float(re.search(line + r" +(\S+)", plan)[1])
+            counted = self.read(f"cost/{figure}")[phases.index(phase), 1] / 24
+            self.assertAlmostEqual(predicted / counted, 1, delta=slack, msg=line)

@@ -1,0 +1,61 @@
+#!/usr/bin/python3
+"""Measures this machine's limits, runs a case, and gives each hot kernel's share of its limit.
+
+A kernel's limit is the longer of two times: its multiply-adds at the peak rate, and its matrices or delay lines
+read once a pass at the memory's bandwidth. Zeros that pad a near vector count as neither.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from runs import PROJECT, Failure, Run, add_options, call, solve
+
+KERNELS = ["near march", "M2L products", "top convolution"]
+MEAN, MOST = 1, 2
+
+
+def measure_limits(program: Path, cores: int) -> tuple[str, float, float]:
+    name, multiply_adds, bandwidth = call(program.with_name("echomot_machine"), threads=cores).stdout.split()
+    return name, float(multiply_adds), float(bandwidth)
+
+
+def report(run: Run, ranks: int, peak: float, bandwidth: float) -> None:
+    print("| kernel | seconds | G multiply-adds/s | GB/s | limited by | share of the limit |\n|---|---|---|---|---|---|")
+    for kernel in KERNELS:
+        seconds = run.cost("seconds", kernel)[MOST]
+        work, traffic = (ranks * run.cost(name, kernel)[MEAN] for name in ("multiply_adds", "streamed_bytes"))
+        if work > 0:
+            least, cause = max((work / peak, "arithmetic"), (traffic / bandwidth, "memory"))
+            print(f"| {kernel} | {seconds:.1f} | {work / seconds / 1e9:.0f} | {traffic / seconds / 1e9:.1f} "
+                  f"| {cause} | {least / seconds:.0%} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add_options(parser)
+    parser.add_argument("case", nargs="?", type=Path, default=PROJECT / "inputs/bull.ini")
+    parser.add_argument("--set", action="append", default=[], metavar="SECTION.KEY=VALUE")
+    parser.add_argument("--ranks", type=int, default=1)
+    parser.add_argument("--threads", type=int, default=2, help="on each rank")
+    options = parser.parse_args()
+    settings: dict[str, object] = dict(item.partition("=")[::2] for item in options.set)
+    cores = options.ranks * options.threads
+    with tempfile.TemporaryDirectory() as folder:
+        before = measure_limits(options.echomot, cores)
+        try:
+            run = solve(options.echomot, options.case, Path(str(settings.get("output.file", f"{folder}/result.h5"))),
+                        settings, ranks=options.ranks, threads=options.threads)
+        except Failure as failure:
+            sys.exit(str(failure))
+        name, peak, bandwidth = map(max, before, measure_limits(options.echomot, cores))
+        print(run.log[run.log.index("\nphase"):].strip("\n"))
+        print(f"\n{run.seconds:.0f} s against {run.predicted('time'):.0f} predicted; {run.gigabytes():.2f} GB on the "
+              f"largest rank against {run.predicted('memory')}")
+        print(f"{name} on {cores} cores: {float(peak) / 1e9:.0f} G multiply-adds/s, {float(bandwidth) / 1e9:.1f} GB/s\n")
+        report(run, options.ranks, float(peak), float(bandwidth))
+
+
+if __name__ == "__main__":
+    main()
