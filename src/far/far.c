@@ -100,7 +100,7 @@ int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diamete
     double steps =
         fmax(sqrt((double)diameter2), 3.5) * level[top].width / scheme->cfie.step + 2.0 * level[top].steps;
     for (int d = top; d <= depth; d++)
-        steps += (3 + EM_SMOOTHING * level[d].smoothed) * em_level_tau(&level[d], 1);
+        steps += (3 + EM_SMOOTHING * level[d].smoothings) * em_level_tau(&level[d], 1);
     return (int)fmin(ceil(steps) + 2, 1e9);
 }
 

@@ -17,10 +17,10 @@ static double space_error2(em_interpolant kind, int order, double u)
 }
 
 /* At w radians between nodes. */
-static double time_error2(double w, bool smoothed)
+static double time_error2(double w, int smoothings)
 {
     const double second = 0.012 * w * w, third = 0.06 * w * w * w;
-    const double fourth = smoothed ? 0.03 * w * w * w * w : 0;
+    const double fourth = 0.025 * smoothings * w * w * w * w;
     return saturated2(second * second + third * third + fourth * fourth);
 }
 
@@ -33,6 +33,6 @@ double em_level_error2(const em_band *band, const em_far_scheme *scheme, int dep
     for (int i = 0; i < EM_BAND_BINS; i++)
         sum +=
             band->share[i] * (space_error2(scheme->in_space, level->space_order, band->omega[i] * spacing) +
-                              time_error2(band->omega[i] * tau, level->smoothed));
+                              time_error2(band->omega[i] * tau, level->smoothings));
     return sum;
 }

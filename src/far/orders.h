@@ -29,11 +29,13 @@ static inline int em_most_time_order(int space_order)
     return 1 + 4 * (space_order - 1) / 3;
 }
 
-/** Two nodes to an interval leave little room for smoothing and pay most for it, so only the top needs it
- * then. */
-static inline bool em_needs_smoothing(const em_far_level *level, bool is_top)
+/**
+ * The top's long distances need smoothing most, and its dense kernel has it for nothing. Two nodes to an
+ * interval leave little room for it and pay most.
+ */
+static inline int em_smoothings(const em_far_level *level, bool is_top)
 {
-    return is_top || level->time_order > EM_MIN_ORDER;
+    return is_top ? EM_MOST_SMOOTHINGS : level->time_order > EM_MIN_ORDER;
 }
 
 #endif

@@ -35,6 +35,7 @@ em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2)
         taps.value[1][g] = spline[0][g] / (4 * M_PI * r);
     }
     /* The filter looks ahead, so it sets in where the delay leaves it room. */
-    const double room = delay - times - EM_SMOOTHING;
-    return level->smoothed && room > 0 ? smooth(taps, fmin(1, room)) : taps;
+    for (int pass = 1; pass <= level->smoothings && delay > times + pass * EM_SMOOTHING; pass++)
+        taps = smooth(taps, fmin(1, delay - times - pass * EM_SMOOTHING));
+    return taps;
 }

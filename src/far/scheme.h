@@ -14,7 +14,7 @@ typedef struct {
     double width;
     int steps; /* in an interval; light takes at least so many to cross the width */
     int space_order, time_order;
-    bool smoothed; /* its kernels damp the frequencies that its nodes do not resolve */
+    int smoothings; /* passes of the filter that damps the frequencies that the nodes do not resolve */
 } em_far_level;
 
 typedef struct {
@@ -49,13 +49,13 @@ static inline double em_level_tau(const em_far_level *level, double step)
     return level->steps * step / em_level_times(level);
 }
 
-/** Smoothing widens a kernel by this many lags on each side. */
-enum { EM_SMOOTHING = 2 };
+/** Each smoothing widens a kernel by EM_SMOOTHING lags on each side. */
+enum { EM_SMOOTHING = 2, EM_MOST_SMOOTHINGS = 2 };
 
 /** The two kernels between a pair of nodes, at the lags where they are not zero. */
 typedef struct {
     int lag, count; /* the first lag, in time nodes, is always more than an interval */
-    double value[EM_KERNELS][3 + 2 * EM_SMOOTHING];
+    double value[EM_KERNELS][3 + 2 * EM_SMOOTHING * EM_MOST_SMOOTHINGS];
 } em_taps;
 
 /** Taps for a greater distance never end earlier. */

@@ -67,7 +67,7 @@ static bool change_order(const em_plan_problem *problem, bool in_space, int chan
         level->time_order = em_max(level->time_order, em_least_time_order(level->space_order));
     if (!in_space && space_is_free && level->time_order > em_most_time_order(level->space_order))
         level->space_order++;
-    level->smoothed = em_needs_smoothing(level, is_top);
+    level->smoothings = em_smoothings(level, is_top);
     return (!space_is_free || level->space_order >= least_space_order(problem, level)) &&
            level->space_order <= EM_MAX_SPACE_ORDER &&
            level->time_order >= em_least_time_order(level->space_order) &&
@@ -120,7 +120,7 @@ static void try_top(search *s, const em_census *census, candidate c)
         level->time_order = options->order ? options->order
                             : time         ? time
                                            : em_least_time_order(level->space_order);
-        level->smoothed = !options->order && em_needs_smoothing(level, depth == c.top);
+        level->smoothings = options->order ? 0 : em_smoothings(level, depth == c.top);
     }
     c.error = em_plan_error(&problem->band, &c.scheme, c.top, c.depth);
     c.cost = cost_of(problem, census, &c.scheme);

@@ -48,10 +48,10 @@ static void check_coarsening(int order, int fine)
         }
 }
 
-static void check_taps(int order, bool smoothed, int derivatives)
+static void check_taps(int order, int smoothings, int derivatives)
 {
     em_far_scheme scheme = {.cfie.step = 0.01, .kernel_derivatives = derivatives};
-    scheme.level[1] = (em_far_level){0.105, 10, 4, order, smoothed};
+    scheme.level[1] = (em_far_level){0.105, 10, 4, order, smoothings};
     const double tau = em_level_tau(&scheme.level[1], scheme.cfie.step);
     int oldest = 0;
     for (int distance2 = 9; distance2 < 400; distance2++) {
@@ -76,7 +76,7 @@ int main(void)
         check_interpolant(EM_FOURTH_ORDER, order);
         for (int fine = 1; fine <= 50; fine += 7)
             check_coarsening(order, fine);
-        check_taps(order, order % 2, order % 3);
+        check_taps(order, order / 3 % 3, order % 3);
     }
     return 0;
 }

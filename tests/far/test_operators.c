@@ -81,8 +81,8 @@ static double direct_local(const em_stage *s, em_global target, int time, int in
             for (int g = taps.lag; g <= em_taps_oldest(taps) && g <= time; g++) {
                 const double plain =
                     moment < EM_CHARGE ? spline(2, 1, g - r / tau) / tau : spline(2, 0, g - r / tau);
-                const double kernel = s->level->smoothed ? taps.value[moment >= EM_CHARGE][g - taps.lag]
-                                                         : plain / (4 * M_PI * r);
+                const double kernel = s->level->smoothings ? taps.value[moment >= EM_CHARGE][g - taps.lag]
+                                                           : plain / (4 * M_PI * r);
                 sum += kernel * noise(source, time - g, moment * s->nodes + node);
             }
         }
@@ -231,9 +231,9 @@ int main(int argc, char **argv)
             .source_points = 3,
             .kernel_derivatives = 1,
             .in_space = paper ? EM_THIRD_ORDER : EM_FOURTH_ORDER,
-            .level = {[1] = {0.3, 12, 5 - paper, 6, !paper},
+            .level = {[1] = {0.3, 12, 5 - paper, 6, 2 * !paper},
                       {0.15, 6, 4 - paper, 4, !paper},
-                      {0.075, 3, 3 + paper, 3, false}}};
+                      {0.075, 3, 3 + paper, 3, 0}}};
         em_pool pool = {0};
         em_timers timers = {0};
         const em_stage shared = em_stage_shared(MPI_COMM_WORLD, l.partition, &scheme, 2, &timers, &pool);
