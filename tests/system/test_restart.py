@@ -31,7 +31,8 @@ class Restart(RunTest):
             with self.subTest(**method):
                 self.run_case(time_steps=120, output_every=3, output_file="whole.h5", **method)
                 self.run_case(time_steps=37, output_every=3, ranks=2, **method)
-                self.assertIn("resumed at step 37", self.run_case("--restart", time_steps=120, ranks=3, **method))
+                log = self.run_case("--restart", time_steps=120, ranks=3, **method)
+                self.assertIn("resumed at step 37", log)
                 self.assert_same_result("case.h5", "whole.h5")
 
     def test_open_ended_run_ends_at_the_same_step(self):

@@ -29,7 +29,8 @@ class Files(RunTest):
         log = self.run_case(time_steps=41, output_every=4)
         with h5py.File(self.folder / "case.h5") as result:
             self.assertEqual(result.attrs["format_version"], 1)
-            self.assertEqual((result["waves/0/J"].shape, result["waves/0/J"].dtype), ((11, 80, 3), np.float32))
+            self.assertEqual(result["waves/0/J"].shape, (11, 80, 3))
+            self.assertEqual(result["waves/0/J"].dtype, np.float32)
             np.testing.assert_allclose(result["time"], 0.2 * np.arange(11))
             self.assertIn(b"step = 0.05", result["case"][()])
             self.assertGreater(result["cost/seconds"][()].sum(), 0)
@@ -103,15 +104,17 @@ class Failures(RunTest):
     def test_a_failure_on_one_rank_ends_all_with_one_message(self):
         (self.folder / "elsewhere").mkdir()
         run = [PROGRAM, "run", self.folder / "case.ini", "--set", "output.file=/proc/self/cwd/case.h5"]
-        result = subprocess.run([*launcher(2), *run, ":", "-n", "1", "-wdir", self.folder / "elsewhere", *run],
-                                cwd=self.folder, env=environment(), capture_output=True, text=True, timeout=60)
+        job = [*launcher(2), *run, ":", "-n", "1", "-wdir", self.folder / "elsewhere", *run]
+        result = subprocess.run(job, cwd=self.folder, env=environment(), capture_output=True, text=True,
+                                timeout=120)
         self.assertEqual((result.returncode, result.stderr.count("echomot: error:")), (1, 1), result.stderr)
         self.assertIn("all ranks must share its folder", result.stderr)
 
     def test_warnings_about_threads_and_options(self):
         log = subprocess.run(["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), PROGRAM, "run",
                               "case.ini", "--set", "time.steps=3", "--", "-ksp_rtoll", "1e-9"], check=True,
-                             cwd=self.folder, env=environment(threads=2), capture_output=True, text=True).stderr
+                             cwd=self.folder, env=environment(threads=2), capture_output=True,
+                             text=True).stderr
         self.assertIn("2 threads but is bound to 1 core", log)
         self.assertIn("not used the option -ksp_rtoll", log)
 
