@@ -27,7 +27,7 @@ static void fill_octant(const em_link *link, int octant)
 {
     const int pc = link->children->level->space_order, pp = link->parents->level->space_order;
     const int nc = link->children->nodes, np = link->parents->nodes;
-    double weight[3][EM_MAX_SPACE_ORDER][EM_MAX_SPACE_ORDER];
+    double weight[3][EM_MAX_SPACE_ORDER][EM_MAX_SPACE_ORDER] = {{{0}}};
     for (int axis = 0; axis < 3; axis++)
         for (int i = 0; i < pc; i++)
             em_interpolate(link->parents->scheme->in_space, pp, ((octant >> axis & 1) + i / (pc - 1.0)) / 2,

@@ -6,13 +6,17 @@ static double saturated2(double error2)
     return error2 / (1 + error2);
 }
 
-/* At u radians between nodes. Where u is 0, the variation of 1 / r across a cell is left. */
-static double space_error2(em_interpolant kind, int order, double u)
+/*
+ * At u radians between nodes. Where u is 0, the variation of 1 / r across a cell is left. A face that runs
+ * along the cells has the same error all over, which does not average out: `coherence` is 1 without any and 2
+ * on a cube.
+ */
+static double space_error2(em_interpolant kind, int order, double coherence, double u)
 {
     const double spacing = 1.0 / (order - 1);
     const bool third = order == 3 || kind == EM_THIRD_ORDER;
-    const double still = third ? 0.026 * spacing * spacing : 0.05 * spacing * spacing * spacing;
-    const double moving = third ? 0.07 * u * u : 0.055 * u * u * u;
+    const double still = coherence * spacing * spacing * (third ? 0.0132 : 0.025 * spacing);
+    const double moving = third ? 0.051 * sqrt(coherence) * u * u : 0.055 * u * u * u;
     return saturated2(still * still + moving * moving);
 }
 
@@ -24,15 +28,15 @@ static double time_error2(double w, int smoothings)
     return saturated2(second * second + third * third + fourth * fourth);
 }
 
-double em_level_error2(const em_band *band, const em_far_scheme *scheme, int depth)
+double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth)
 {
     const em_far_level *level = &scheme->level[depth];
     const double spacing = level->width / (level->space_order - 1),
                  tau = em_level_tau(level, scheme->cfie.step);
     double sum = 0;
     for (int i = 0; i < EM_BAND_BINS; i++)
-        sum +=
-            band->share[i] * (space_error2(scheme->in_space, level->space_order, band->omega[i] * spacing) +
-                              time_error2(band->omega[i] * tau, level->smoothings));
+        sum += model->share[i] * (space_error2(scheme->in_space, level->space_order, 1 + sqrt(model->aligned),
+                                               model->omega[i] * spacing) +
+                                  time_error2(model->omega[i] * tau, level->smoothings));
     return sum;
 }

@@ -6,14 +6,15 @@
 
 enum { EM_BAND_BINS = 96 };
 
-/** How the square of the current is spread over angular frequency, in the solver's units. The shares sum
- * to 1. */
+/** What the error depends on, besides the scheme. */
 typedef struct {
-    double omega[EM_BAND_BINS], share[EM_BAND_BINS];
-} em_band;
+    double omega[EM_BAND_BINS]; /* angular frequencies, in the solver's units */
+    double share[EM_BAND_BINS]; /* of the square of the current; they sum to 1 */
+    double aligned;             /* the share of the body's area that faces along an axis */
+} em_error_model;
 
 /** The square of the relative error in J that one level adds, as fitted to the worst of the bodies tried. */
-double em_level_error2(const em_band *band, const em_far_scheme *scheme, int depth);
+double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth);
 
 /**
  * The orders in time that are stable with an order in space. With fewer nodes, aliasing in time grows; with

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 /* Entries of the factors below this, against their unit diagonals, cost more to apply than they gain. */
-static const double NEGLIGIBLE = 1e-4;
+static const double NEGLIGIBLE = 1e-3;
 
 typedef struct {
     PetscInt rows;

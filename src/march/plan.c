@@ -25,6 +25,9 @@ static const double RINGING_TRANSITS = 4;
  */
 static const double THIN_SHARE = 0.15, SPACING_TO_THICKNESS = 0.8;
 
+/* A triangle faces along an axis if its normal is within about 6 degrees of it. */
+static const double ALIGNED_COSINE = 0.995;
+
 /* More waves at a time gain nothing, and a block leaves some memory free. */
 enum { MOST_WAVES = 16 };
 static const double BLOCK_MEMORY = 0.7;
@@ -112,29 +115,49 @@ static void warn_of_instability(const em_plan *plan, double widest_spacing)
         em_warn("the orders that the case sets may leave an error of %.1e, above the tolerance", plan->error);
 }
 
-/* The current follows the incident H, which for a dipole is the first and second derivative of its moment. */
-static em_band band_of(const em_plan *plan)
+static double aligned_share(const em_surface *surface)
+{
+    double area = 0, aligned = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        area += shape.area;
+        for (int i = 0; i < 3; i++)
+            aligned += fabs(shape.normal.at[i]) > ALIGNED_COSINE ? shape.area : 0;
+    }
+    return aligned / area;
+}
+
+/*
+ * The current follows the incident H, which for a dipole holds the first two derivatives of its moment. A
+ * case that gives max_frequency wants results up to there, so all those frequencies count in full.
+ */
+static double weight_at(const em_plan *plan, double frequency)
+{
+    const double omega = 2 * M_PI * frequency * plan->units.second;
+    const double size = frequency <= plan->spec->incident.max_frequency
+                            ? 1
+                            : cabs(em_incident_spectrum(plan->incident, frequency)) /
+                                  em_incident_spectrum_peak(plan->incident);
+    return size * size *
+           (em_incident_wave(plan->incident, 0)->is_dipole ? omega * omega * (1 + omega * omega) : 1);
+}
+
+static em_error_model error_model(const em_plan *plan)
 {
     enum { SAMPLES = 8 };
-    const double second = plan->units.second;
-    const double top = fmin(em_incident_band_top(plan->incident, 1e-5), 0.5 / plan->outline.step);
-    const bool dipole = em_incident_wave(plan->incident, 0)->is_dipole;
-    em_band band = {{0}, {0}};
+    const double bin =
+        fmin(em_incident_band_top(plan->incident, 1e-5), 0.5 / plan->outline.step) / EM_BAND_BINS;
+    em_error_model model = {.aligned = aligned_share(&plan->surface)};
     double total = 0;
     for (int i = 0; i < EM_BAND_BINS; i++) {
-        for (int k = 0; k < SAMPLES; k++) {
-            const double frequency = top * (i + (k + 0.5) / SAMPLES) / EM_BAND_BINS,
-                         omega = 2 * M_PI * frequency * second;
-            const double size = cabs(em_incident_spectrum(plan->incident, frequency)) /
-                                em_incident_spectrum_peak(plan->incident);
-            band.share[i] += size * size * (dipole ? omega * omega * (1 + omega * omega) : 1);
-        }
-        band.omega[i] = 2 * M_PI * top * (i + 0.5) / EM_BAND_BINS * second;
-        total += band.share[i];
+        for (int k = 0; k < SAMPLES; k++)
+            model.share[i] += weight_at(plan, bin * (i + (k + 0.5) / SAMPLES));
+        model.omega[i] = 2 * M_PI * bin * (i + 0.5) * plan->units.second;
+        total += model.share[i];
     }
     for (int i = 0; i < EM_BAND_BINS; i++)
-        band.share[i] = total > 0 ? band.share[i] / total : i == EM_BAND_BINS - 1;
-    return band;
+        model.share[i] = total > 0 ? model.share[i] / total : i == EM_BAND_BINS - 1;
+    return model;
 }
 
 /* Why the fast method cannot run this case, or NULL. */
@@ -161,7 +184,7 @@ static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
     memset(twin, -1, 3 * (size_t)mesh->triangle_count * sizeof *twin);
     for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++)
         twin[f->plus] = f->minus, twin[f->minus] = f->plus;
-    em_plan_problem problem = {&plan->surface, options, twin, band_of(plan), steps, INFINITY};
+    em_plan_problem problem = {&plan->surface, options, twin, error_model(plan), steps, INFINITY};
 
     const char *bar = bar_to_fmm(plan);
     const bool insisted = em_plan_insists_on_fmm(options),
@@ -184,7 +207,7 @@ static int choose_tree(em_plan *plan, double steps, em_pool *scratch)
     if (insisted && !plan->outline.fast)
         em_warn(
             "the triangles or the step are too large for the fast method's cells, so the direct method runs");
-    plan->error = em_plan_error(&problem.band, &plan->far, 1, plan->tree->depth);
+    plan->error = em_plan_error(&problem.model, &plan->far, 1, plan->tree->depth);
     warn_of_instability(plan, problem.widest_spacing);
     return em_census_whole(plan->tree, &plan->near.cfie, twin, &plan->census);
 }

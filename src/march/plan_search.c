@@ -27,11 +27,11 @@ typedef struct {
     bool too_thin;      /* some tree was given up because no order would be stable */
 } search;
 
-double em_plan_error(const em_band *band, const em_far_scheme *scheme, int top, int depth)
+double em_plan_error(const em_error_model *model, const em_far_scheme *scheme, int top, int depth)
 {
     double sum = 0;
     for (int d = top; d <= depth; d++)
-        sum += em_level_error2(band, scheme, d);
+        sum += em_level_error2(model, scheme, d);
     return sqrt(sum);
 }
 
@@ -87,8 +87,8 @@ static bool improve(const em_plan_problem *problem, const em_census *census, int
             candidate next = *c;
             if (!change_order(problem, in_space, change, depth == c->top, &next.scheme.level[depth]))
                 continue;
-            const double removed = em_level_error2(&problem->band, &c->scheme, depth) -
-                                   em_level_error2(&problem->band, &next.scheme, depth);
+            const double removed = em_level_error2(&problem->model, &c->scheme, depth) -
+                                   em_level_error2(&problem->model, &next.scheme, depth);
             next.error = sqrt(fmax(0, c->error * c->error - removed));
             next.cost = cost_of(problem, census, &next.scheme);
             const double worth = change > 0 ? removed / fmax(next.cost - c->cost, 1e-9 * c->cost)
@@ -122,7 +122,7 @@ static void try_top(search *s, const em_census *census, candidate c)
                                            : em_least_time_order(level->space_order);
         level->smoothings = options->order ? 0 : em_smoothings(level, depth == c.top);
     }
-    c.error = em_plan_error(&problem->band, &c.scheme, c.top, c.depth);
+    c.error = em_plan_error(&problem->model, &c.scheme, c.top, c.depth);
     c.cost = cost_of(problem, census, &c.scheme);
     while (c.error > options->tolerance && c.cost < 2 * s->best.cost && improve(problem, census, +1, &c))
         ;

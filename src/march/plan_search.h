@@ -10,7 +10,7 @@ typedef struct {
     const em_surface *surface;
     const em_solver_options *options;
     const em_global *twin; /* as em_census_whole takes it */
-    em_band band;
+    em_error_model model;
     double steps;          /* of a typical run */
     double widest_spacing; /* of nodes, for the march to be stable on this body */
 } em_plan_problem;
@@ -30,6 +30,6 @@ static inline bool em_plan_insists_on_fmm(const em_solver_options *o)
 int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_far_scheme *scheme);
 
 /** The error in J that levels `top` to `depth` are expected to stay within. */
-double em_plan_error(const em_band *band, const em_far_scheme *scheme, int top, int depth);
+double em_plan_error(const em_error_model *model, const em_far_scheme *scheme, int top, int depth);
 
 #endif

@@ -28,7 +28,7 @@ static int cut_tiles(em_near *near, em_global first, em_global end)
     int size = EM_TILE_ROWS;
     while (size > 4 * EM_GROUP_ROWS && near->threads > 1 && end - first < 4 * near->threads * size)
         size /= 2;
-    TRY(EM_ALLOC(&near->pool, near->tiles, (end - first) / size + 2));
+    TRY(EM_ALLOC(&near->pool, near->tiles, (end - first) / size + 3)); /* an empty one ends the list */
     for (em_global row = first, next; row < end; row = next) {
         next = em_min(end, (row / size + 1) * size);
         near->tiles[near->tile_count++] = (em_band_tile){.first_row = row - first, .rows = next - row};
@@ -189,6 +189,7 @@ static void apply_class(const em_near *near, const em_band_tile *tile, int c, in
         memset(nowhere, 0, sizeof nowhere);
     for (const em_band_block *block = tile->blocks[c]; block; block = block->next)
         for (int wave = 0; wave < waves; wave++) {
+            __builtin_prefetch(block->next ? block->next : tile[1].blocks[c]);
             float *planes[EM_MAX_SPAN];
             for (int s = 0; s < block->span; s++)
                 planes[s] = s < done ? nowhere : em_ring_plane(future, b + s, wave) + tile->first_row;
@@ -205,7 +206,8 @@ void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
             em_halo_end(near->halo);
             em_timers_lap(near->timers, EM_PHASE_EXCHANGE);
         }
-#pragma omp parallel for schedule(dynamic) num_threads(near->threads)
+#pragma omp parallel for schedule(dynamic, em_divide_up(near->tile_count + 1, 64 * near->threads))           \
+    num_threads(near->threads)
         for (int t = 0; t < near->tile_count; t++)
             for (int c = 0; c < EM_LAG_CLASSES && near->tiles[t].has_ghosts == ghosts; c++)
                 if (b % EM_CLASS_SPAN[c] == 0)

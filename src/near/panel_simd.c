@@ -21,7 +21,8 @@ float *EM_ISA_NAME(em_compress)(const float (*vector)[EM_GROUP_ROWS], const uint
 {
     for (int v = 0; v < count; v++) {
 #ifdef EM_FOR_avx512
-        vfloat_store(to, _mm512_maskz_compress_ps(rows[v], vfloat_load(vector[v])));
+        const vfloat all = vfloat_load(vector[v]);
+        vfloat_store(to, _mm512_mask_compress_ps(all, rows[v], all));
         to += __builtin_popcount(rows[v]);
 #else
         for (unsigned left = rows[v]; left; left &= left - 1)

@@ -2,6 +2,9 @@
 #include "base/simd.h"
 #include "near/bands.h"
 
+/* How many values ahead of their use they are asked for. */
+enum { AHEAD = 1536 };
+
 static void gather(const em_band_block *block, const float *const *past, float *restrict gathered)
 {
     for (em_local c = 0; c < block->chunks; c++) {
@@ -17,24 +20,42 @@ static void gather(const em_band_block *block, const float *const *past, float *
 
 #ifdef EM_FOR_avx512
 
+KERNEL const float *add_vector(const em_band_vector *vector, const float *value, const float *gathered,
+                               int span, vfloat *sum)
+{
+    unsigned rows = vector->rows;
+    const float *current = gathered + vector->offset;
+    /* Loads limit this loop: the mask comes from a register, and the currents from one base register. */
+    __asm__("" : "+r"(rows), "+r"(current));
+    vfloat z = vfloat_load(value);
+    /* In place, since AMD's processors wait for the old contents of the destination. */
+    __asm__("vexpandps %0, %0%{%1%}%{z%}" : "+v"(z) : "Yk"((__mmask16)rows));
+    UNROLL
+    for (int s = 0; s < span; s++)
+        sum[s] += z * current[s * EM_CHUNK];
+    return value + __builtin_popcount(rows);
+}
+
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
-    enum { AHEAD = 768 };
-    vfloat sum[EM_MAX_SPAN];
+
+    vfloat sum[EM_MAX_SPAN]; /* short spans keep two sets, so that no sum waits for the one before */
+    UNROLL for (int s = 0; s < EM_MAX_SPAN; s++) sum[s] = (vfloat){0};
     UNROLL
     for (int s = 0; s < span; s++)
-        sum[s] = (vfloat){0};
-    for (; vector < end; vector++) {
-        const vfloat z = _mm512_maskz_expand_ps(vector->rows, vfloat_hold(vfloat_load(value)));
-        const float *current = gathered + vector->offset;
-        __asm__("" : "+r"(current)); /* one base register: indexed operands issue more slowly */
-        __builtin_prefetch(value + AHEAD);
-        value += __builtin_popcount(vector->rows);
-        UNROLL
-        for (int s = 0; s < span; s++)
-            sum[s] += z * current[s * EM_CHUNK];
+        __builtin_prefetch(future[s] + row, 1);
+    for (; vector + 1 < end; vector += 2) {
+        __builtin_prefetch(value + AHEAD, 0, 2);
+        __builtin_prefetch(value + AHEAD + FLOATS, 0, 2);
+        value = add_vector(vector, value, gathered, span, sum);
+        value = add_vector(vector + 1, value, gathered, span, span <= 4 ? sum + span : sum);
     }
+    if (vector < end)
+        value = add_vector(vector, value, gathered, span, sum);
+    UNROLL
+    for (int s = 0; s < span && span <= 4; s++)
+        sum[s] += sum[span + s];
     UNROLL
     for (int s = 0; s < span; s++)
         vfloat_store(future[s] + row, vfloat_load(future[s] + row) - sum[s]);
@@ -115,6 +136,9 @@ KERNEL void apply(const em_band_block *block, const float *gathered, float *cons
 void EM_ISA_NAME(em_band_product)(const em_band_block *block, const float *const *past, float *gathered,
                                   float *const *future)
 {
+    for (int i = 0; i < AHEAD; i += EM_GROUP_ROWS)
+        __builtin_prefetch(block->value + i, 0, 2);
+    __builtin_prefetch(block->vector);
     gather(block, past, gathered);
     UNROLL
     for (int c = 0; c < EM_LAG_CLASSES; c++)

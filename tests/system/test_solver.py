@@ -40,16 +40,16 @@ class Solver(RunTest):
             for divisions in 2, 4:
                 self.make_sphere(divisions)
                 step = 0.1 / divisions
-                self.current(incident_direction="0 0 -1", incident_polarization="1 0 0", incident_origin="0 0 0.5",
-                             time_step=step, time_steps=40 * divisions, **choice)
+                self.current(incident_direction="0 0 -1", incident_polarization="1 0 0",
+                             incident_origin="0 0 0.5", time_step=step, time_steps=40 * divisions, **choice)
                 errors.append(self.error_against_mie(pulse, step))
             self.assertLess(errors[1], min(0.1, 0.6 * errors[0]), choice)
 
     def test_ranks_threads_and_kernels_agree(self):
         self.make_sphere(6)
         reference = self.current(**FAST)
-        for way in (dict(ranks=2), dict(ranks=3, threads=2), dict(ranks=5), dict(env={"ECHOMOT_SIMD": "avx2"}),
-                    dict(env={"ECHOMOT_SIMD": "portable"})):
+        for way in (dict(ranks=2), dict(ranks=3, threads=2), dict(ranks=5),
+                    dict(env={"ECHOMOT_SIMD": "avx2"}), dict(env={"ECHOMOT_SIMD": "portable"})):
             with self.subTest(**way):
                 self.assert_close(self.current(**way, **FAST), reference)
 
@@ -62,8 +62,8 @@ class Solver(RunTest):
         reference = self.current(**FAST)
         epsilon, mu = 8.8541878128e-12, 1.25663706212e-6
         second = 1e-3 * (epsilon * mu) ** 0.5
-        scaled = dict(FAST, mesh_unit="mm", medium_epsilon=epsilon, medium_mu=mu, incident_sigma=0.15 * second,
-                      time_step=0.025 * second)
+        scaled = dict(FAST, mesh_unit="mm", medium_epsilon=epsilon, medium_mu=mu,
+                      incident_sigma=0.15 * second, time_step=0.025 * second)
         self.assert_close(self.current(**scaled) * (mu / epsilon) ** 0.5, reference)
 
     def test_the_error_is_within_the_tolerance(self):
@@ -77,17 +77,19 @@ class Solver(RunTest):
 
     def test_a_slender_body_stays_stable(self):
         self.echomot("run", "case.ini", *settings(
-            mesh_file=SOURCE / "inputs" / "almond.off", incident_sigma=0.012, time_step=0.003, time_steps=1000,
-            solver_leaf_width=0.024, solver_levels=1, solver_space_order=3, solver_time_order=3, output_every=0))
+            mesh_file=SOURCE / "inputs" / "almond.off", incident_sigma=0.012, time_step=0.003,
+            time_steps=1000, solver_leaf_width=0.024, solver_levels=1, solver_space_order=3,
+            solver_time_order=3, output_every=0))
         self.assertLess(self.read("progress/residue").max(), 1e-3)
 
     def test_petsc_options_reach_the_solve(self):
         sweep = dict(time_steps=60, incident_theta=30, incident_phi="0,90", incident_polarization="phi")
         reference = self.current(**sweep)
-        self.assert_close(self.current("--", "-ksp_type", "bcgs", "-pc_type", "jacobi", ranks=2, **sweep), reference)
+        other = self.current("--", "-ksp_type", "bcgs", "-pc_type", "jacobi", ranks=2, **sweep)
+        self.assert_close(other, reference)
         for ranks in None, 2:
-            self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_max_it", 1, "-pc_type",
-                         "none", saying="did not converge", status=1, ranks=ranks)
+            self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_max_it", 1,
+                         "-pc_type", "none", saying="did not converge", status=1, ranks=ranks)
         self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_type", "nonsense",
                      saying="nonsense", ranks=2)
 

@@ -30,10 +30,12 @@ def main() -> None:
     parser.add_argument("--bodies", nargs="+", choices=BODIES, default=list(BODIES))
     parser.add_argument("--pulses", nargs="+", choices=PULSES, default=list(PULSES))
     parser.add_argument("--tolerances", nargs="+", type=float, default=[3e-2, 1e-2, 3e-3])
-    parser.add_argument("--long", type=int, metavar="STEPS", help="instead, report the current after so many steps")
+    parser.add_argument("--long", type=int, metavar="STEPS",
+                        help="instead, report the current after so many steps")
     options = parser.parse_args()
-    print(f"| body | pulse | tolerance | orders | {'current at the end' if options.long else 'error'} | seconds "
-          "| predicted | GB | predicted |\n|---|---|---|---|---|---|---|---|---|")
+    heading = "current at the end" if options.long else "error"
+    print(f"| body | pulse | tolerance | orders | {heading} | seconds | predicted | GB | predicted |")
+    print("|---" * 9 + "|")
     failed = False
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -56,8 +58,9 @@ def main() -> None:
                     continue
                 figure = difference(run, direct) if direct else run.residue()
                 failed |= figure > (tolerance if direct else 1e-6)
-                print(f"| {body} | {pulse} | {tolerance:g} | {run.levels()} | {figure:.1e} | {run.seconds:.1f} "
-                      f"| {run.predicted('time')} | {run.gigabytes():.2f} | {run.predicted('memory')} |", flush=True)
+                print(f"| {body} | {pulse} | {tolerance:g} | {run.levels()} | {figure:.1e} "
+                      f"| {run.seconds:.1f} | {run.predicted('time')} "
+                      f"| {run.gigabytes():.2f} | {run.predicted('memory')} |", flush=True)
     sys.exit(failed)
 
 

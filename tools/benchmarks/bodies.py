@@ -1,4 +1,4 @@
-"""Small closed bodies that try the fast method in different ways. The longest side of each one's box is about 1."""
+"""Small closed bodies that try the fast method in different ways. Each is about 1 long."""
 
 from collections.abc import Callable
 from itertools import combinations, product
@@ -50,7 +50,8 @@ def graded(n: int) -> Triangles:
     return np.asarray(((1 - pull @ pull) * shifted / (shifted**2).sum(axis=2, keepdims=True) + pull) / 2)
 
 
-BODIES: dict[str, Callable[[int], Triangles]] = {"sphere": sphere, "cube": cube, "pair": pair, "graded": graded}
+BODIES: dict[str, Callable[[int], Triangles]] = {
+    "sphere": sphere, "cube": cube, "pair": pair, "graded": graded}
 
 
 def write_off(path: Path, triangles: Triangles) -> None:

@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """Measures this machine's limits, runs a case, and gives each hot kernel's share of its limit.
 
-A kernel's limit is the longer of two times: its multiply-adds at the peak rate, and its matrices or delay lines
-read once a pass at the memory's bandwidth. Zeros that pad a near vector count as neither.
+A kernel's limit is the longer of two times: its multiply-adds at the peak rate, and its matrices or
+delay lines read once a pass at the memory's bandwidth. Zeros that pad a near vector count as neither.
 """
 
 import argparse
@@ -22,7 +22,8 @@ def measure_limits(program: Path, cores: int) -> tuple[str, float, float]:
 
 
 def report(run: Run, ranks: int, peak: float, bandwidth: float) -> None:
-    print("| kernel | seconds | G multiply-adds/s | GB/s | limited by | share of the limit |\n|---|---|---|---|---|---|")
+    print("| kernel | seconds | G multiply-adds/s | GB/s | limited by | share of the limit |")
+    print("|---" * 6 + "|")
     for kernel in KERNELS:
         seconds = run.cost("seconds", kernel)[MOST]
         work, traffic = (ranks * run.cost(name, kernel)[MEAN] for name in ("multiply_adds", "streamed_bytes"))
@@ -33,7 +34,8 @@ def report(run: Run, ranks: int, peak: float, bandwidth: float) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
     add_options(parser)
     parser.add_argument("case", nargs="?", type=Path, default=PROJECT / "inputs/bull.ini")
     parser.add_argument("--set", action="append", default=[], metavar="SECTION.KEY=VALUE")
@@ -44,17 +46,20 @@ def main() -> None:
     cores = options.ranks * options.threads
     with tempfile.TemporaryDirectory() as folder:
         before = measure_limits(options.echomot, cores)
+        result = Path(str(settings.get("output.file", f"{folder}/result.h5")))
         try:
-            run = solve(options.echomot, options.case, Path(str(settings.get("output.file", f"{folder}/result.h5"))),
-                        settings, ranks=options.ranks, threads=options.threads)
+            run = solve(options.echomot, options.case, result, settings, ranks=options.ranks,
+                        threads=options.threads)
         except Failure as failure:
             sys.exit(str(failure))
-        name, peak, bandwidth = map(max, before, measure_limits(options.echomot, cores))
+        after = measure_limits(options.echomot, cores)
+        peak, bandwidth = max(before[1], after[1]), max(before[2], after[2])
         print(run.log[run.log.index("\nphase"):].strip("\n"))
-        print(f"\n{run.seconds:.0f} s against {run.predicted('time'):.0f} predicted; {run.gigabytes():.2f} GB on the "
-              f"largest rank against {run.predicted('memory')}")
-        print(f"{name} on {cores} cores: {float(peak) / 1e9:.0f} G multiply-adds/s, {float(bandwidth) / 1e9:.1f} GB/s\n")
-        report(run, options.ranks, float(peak), float(bandwidth))
+        print(f"\n{run.seconds:.0f} s against {run.predicted('time'):.0f} predicted; "
+              f"{run.gigabytes():.2f} GB on the largest rank against {run.predicted('memory')}")
+        print(f"{after[0]} on {cores} cores: {peak / 1e9:.0f} G multiply-adds/s, "
+              f"{bandwidth / 1e9:.1f} GB/s\n")
+        report(run, options.ranks, peak, bandwidth)
 
 
 if __name__ == "__main__":

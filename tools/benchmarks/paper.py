@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 """Repeats the study in Takahashi's paper and draws its figures.
 
-It runs the seven spheres by the direct method, FAST4, FAST6, FAST8 and the default; compares the three equations,
-the three splits of the second derivative and the three B-splines; and runs the bull. A run that does not fit in
-memory is skipped and named. Finished runs are kept in the output folder and not repeated.
+It runs the seven spheres by the direct method, FAST4, FAST6, FAST8 and the default; compares the three
+equations, the three splits of the second derivative and the three B-splines; and runs the bull. A run that
+does not fit in memory is skipped and named. Finished runs are kept in the output folder and not repeated.
 """
 
 import argparse
@@ -30,7 +30,8 @@ STUDIES: dict[str, dict[str, Settings]] = {
                   for name in ("direct", "FAST6") for k in (1, 2, 3)},
     "derivatives": {way: METHODS["FAST6"] | ({"solver.derivative": way} if way != "split" else {})
                     for way in ("split", "kernel", "interpolant")},
-    "splines": {f"d = {d}": METHODS["direct"] | ({"solver.spline_order": d} if d != 2 else {}) for d in (1, 2, 3)},
+    "splines": {f"d = {d}": METHODS["direct"] | ({"solver.spline_order": d} if d != 2 else {})
+                for d in (1, 2, 3)},
 }
 DIVISIONS = [8, 12, 16, 24, 32, 48, 64]
 PROFILE_NEAR = (0.25, 0.2, 0.38)
@@ -78,10 +79,11 @@ class Study:
         except Failure as failure:
             print(f"\nbull: {describe(failure)}")
             return
-        print(f"\nbull ({case}): {run.seconds:.0f} s, {run.gigabytes():.1f} GB, ends at {run.residue():.0e} of its peak")
+        print(f"\nbull ({case}): {run.seconds:.0f} s, {run.gigabytes():.1f} GB, "
+              f"ends at {run.residue():.0e} of its peak")
         times = ",".join(f"{0.3 + 0.075 * i:.3f}" for i in range(9))
-        print(call(PROJECT / "tools/plot.py", "surface", result, "--up", "y", "--view", 20, 15, "--time", times,
-                   "--output", picture).stderr, end="")
+        print(call(PROJECT / "tools/plot.py", "surface", result, "--up", "y", "--view", 20, 15,
+                   "--time", times, "--output", picture).stderr, end="")
 
 
 def describe(failure: Failure) -> str:
@@ -100,26 +102,31 @@ def compare_with_mie(result: Path, record: Record) -> None:
     record.error = float(np.sqrt(sums[0] / sums[1]))
     chosen = int(np.argmin(np.linalg.norm(centroids - PROFILE_NEAR, axis=1)))
     record.profile = current[:, chosen].tolist()
-    record.exact = mie.surface_current(centroids[[chosen]], time[1], len(time), mie.paper_pulse)[:, 0].tolist()
+    exact = mie.surface_current(centroids[[chosen]], time[1], len(time), mie.paper_pulse)
+    record.exact = exact[:, 0].tolist()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
     add_options(parser)
-    parser.add_argument("--output", type=Path, default=Path("paper"), help="a folder for the figures and runs.json")
+    parser.add_argument("--output", type=Path, default=Path("paper"), help="a folder for the figures")
     parser.add_argument("--quick", action="store_true", help="the two coarsest spheres, and the coarser bull")
     parser.add_argument("--parts", nargs="+", choices=[*STUDIES, "bull"], default=[*STUDIES, "bull"])
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS), help="for the spheres")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS),
+                        help="for the spheres")
     parser.add_argument("--divisions", nargs="+", type=int, help="of the spheres; the paper's by default")
     parser.add_argument("--memory", help="what a run may use, such as 12GB; by default all that is free")
     options = parser.parse_args()
-    study = Study(options.echomot, options.output, {"solver.memory": options.memory} if options.memory else {})
+    limit: Settings = {"solver.memory": options.memory} if options.memory else {}
+    study = Study(options.echomot, options.output, limit)
     results: dict[str, dict[str, list[Record]]] = {}
     for part in (part for part in STUDIES if part in options.parts):
         sizes = DIVISIONS if part == "spheres" else DIVISIONS[:3]
+        sizes = options.divisions or (sizes[:2 if part == "spheres" else 1] if options.quick else sizes)
         print(f"\n| {part} | triangles | error against Mie | seconds | GB |\n|---|---|---|---|---|")
         for name in options.methods if part == "spheres" else STUDIES[part]:
-            for divisions in options.divisions or (sizes[:2 if part == "spheres" else 1] if options.quick else sizes):
+            for divisions in sizes:
                 record = study.sphere(divisions, STUDIES[part][name])
                 results.setdefault(part, {}).setdefault(name, []).append(record)
                 figures = f"{record.error:.3g} | {record.seconds:.1f} | {record.gigabytes:.2f}"

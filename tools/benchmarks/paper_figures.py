@@ -30,8 +30,8 @@ def plot_against_size(axes: Axes, series: Series, quantity: str) -> None:
     for name, records in series.items():
         done = [record for record in records if not record.outcome]
         stopped = any(record.outcome.startswith("stopped") for record in records)
-        axes.loglog([record.triangles for record in done], [getattr(record, quantity) for record in done], "o-",
-                    label=name + (" (some runs blew up)" if stopped else ""))
+        axes.loglog([record.triangles for record in done], [getattr(record, quantity) for record in done],
+                    "o-", label=name + (" (some runs blew up)" if stopped else ""))
     axes.set(xlabel="triangles", ylabel=QUANTITIES[quantity])
     axes.grid(which="both", alpha=0.3)
     axes.legend(fontsize=8)

@@ -52,17 +52,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--echomot", type=Path, default=PROJECT / "build/echomot", help="the program")
 
 
-def call(program: Path, *words: object, ranks: int = 1, threads: int = 0) -> subprocess.CompletedProcess[str]:
+def call(program: Path, *words: object, ranks: int = 1,
+         threads: int = 0) -> subprocess.CompletedProcess[str]:
     environment = os.environ | ({"OMP_NUM_THREADS": str(threads)} if threads else {})
     launcher = []
     if ranks > 1:
         launcher = ["mpirun", "-n", str(ranks)]
-        environment |= {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+        environment |= {"OMPI_MCA_rmaps_base_oversubscribe": "1",
+                        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
     if ranks > 1 and os.geteuid() == 0:
         environment |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     try:
-        return subprocess.run([*launcher, str(program), *map(str, words)], env=environment, capture_output=True,
-                              text=True, check=False)
+        return subprocess.run([*launcher, str(program), *map(str, words)], env=environment,
+                              capture_output=True, text=True, check=False)
     except OSError as error:
         sys.exit(f"cannot run {program}: {error.strerror}")
 
@@ -71,8 +73,8 @@ class Failure(Exception):
     """A run that ended with an error; the message is the program's."""
 
 
-def solve(program: Path, case: Path, result: Path, settings: dict[str, object], *flags: object, ranks: int = 1,
-          threads: int = 0) -> Run:
+def solve(program: Path, case: Path, result: Path, settings: dict[str, object], *flags: object,
+          ranks: int = 1, threads: int = 0) -> Run:
     everything = {"output.file": result, "output.overwrite": "yes", **settings}
     words = [word for key, value in everything.items() for word in ("--set", f"{key}={value}")]
     start = time.monotonic()
