@@ -3,11 +3,13 @@
 #include "far/far.h"
 #include "far/spectra.h"
 #include "far/top_grid.h"
+#include "near/sweep.h"
 
 /* Seconds, as measured with AVX-512. They are fixed, so that a case gets the same plan on every machine. */
 static const double FRESH_BYTE = 1.2e-9, STREAMED_BYTE = 5e-11, M2L_PRODUCT = 1.5e-11,
                     DENSE_PRODUCT = 2.2e-11;
-static const double PAIR = 6e-8, PAIR_RADIUS = 5e-8, NEAR_VALUE = 1.6e-11, NEAR_READ = 2.6e-10;
+static const double PAIR = 6e-8, PAIR_RADIUS = 5e-8, NEAR_VALUE = 1.6e-11, NEAR_READ = 2.6e-10,
+                    SWEEP_VALUE = 1.7e-11;
 static const double FFT_POINT = 1.6e-9, Z1_ENTRY = 3.5e-9, ROW_STEP = 1.6e-8, SOLVE_CALL = 6e-5;
 
 /* Bytes: the idle program, each thread's panel in the fill, and the mesh, tree and rows that all ranks hold.
@@ -20,6 +22,7 @@ static void add_near(const em_census *c, int threads, em_forecast *f)
     f->setup_seconds += c->near_pairs * (PAIR + PAIR_RADIUS * c->near.radii) + 3e-7 * z1;
     f->shared_bytes += 4.46 * values + 16 * z1 + 200 * c->rows + 12 * c->columns;
     f->wave_bytes += 4 * (c->near.oldest_lag + EM_MAX_SPAN + 4) * c->columns + 250 * c->rows;
+    f->sweep_bytes = 1.7 * values;
     f->passing_bytes += fmax(fmin(threads * PANEL, 12 * values) + 20 * z1, 45 * z1);
     em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
     near->multiply_adds = values - z1;
@@ -154,7 +157,16 @@ double em_forecast_step_seconds(const em_forecast *forecast)
     return sum;
 }
 
+double em_forecast_wave_seconds(const em_forecast *forecast, int wave_block)
+{
+    const em_phase_cost *near = &forecast->step[EM_PHASE_NEAR_MARCH];
+    const double swept =
+        SWEEP_VALUE * near->multiply_adds * em_round_up(wave_block, EM_WAVE_LANES) / wave_block;
+    return em_forecast_step_seconds(forecast) + (wave_block >= EM_LEAST_SWEEP ? swept - near->seconds : 0);
+}
+
 double em_forecast_peak_bytes(const em_forecast *forecast, int wave_block)
 {
-    return forecast->shared_bytes + fmax(forecast->passing_bytes, wave_block * forecast->wave_bytes);
+    return forecast->shared_bytes + (wave_block >= EM_LEAST_SWEEP ? forecast->sweep_bytes : 0) +
+           fmax(forecast->passing_bytes, wave_block * forecast->wave_bytes);
 }

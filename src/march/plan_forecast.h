@@ -12,6 +12,7 @@ typedef struct {
     double setup_seconds;
     em_phase_cost step[EM_PHASE_COUNT]; /* of one step of one wave; message_bytes counts what arrives */
     double shared_bytes, wave_bytes;    /* held for the run, and for each wave of a block */
+    double sweep_bytes;                 /* held besides if the near field takes its form for many waves */
     double passing_bytes;               /* what the set-up needs for a while beyond shared_bytes */
 } em_forecast;
 
@@ -19,6 +20,9 @@ typedef struct {
 em_forecast em_forecast_of(const em_census *census, const em_far_scheme *scheme, int threads);
 
 double em_forecast_step_seconds(const em_forecast *forecast);
+
+/** The same for each wave of a block. */
+double em_forecast_wave_seconds(const em_forecast *forecast, int wave_block);
 
 double em_forecast_peak_bytes(const em_forecast *forecast, int wave_block);
 

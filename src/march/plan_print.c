@@ -75,7 +75,7 @@ static double predict_seconds(const em_plan *plan)
     const double steps = (double)plan->outline.expected_steps * em_incident_wave_count(plan->incident);
     double most = 0;
     for (const em_forecast *f = plan->forecasts; f < plan->forecasts + plan->resources.ranks; f++)
-        most = fmax(most, f->setup_seconds + steps * em_forecast_step_seconds(f));
+        most = fmax(most, f->setup_seconds + steps * em_forecast_wave_seconds(f, plan->outline.wave_block));
     return 0.3 + most * SLOWDOWN[em_cpu_isa()] / (1 + THREAD_EFFICIENCY * (plan->resources.threads - 1));
 }
 

@@ -37,7 +37,7 @@ typedef struct em_band_block {
     int span;
     em_local chunks;
     int32_t vector_end[EM_TILE_GROUPS]; /* of each group */
-    int32_t values;
+
     const em_band_chunk *chunk;
     const em_band_vector *vector;
     const float *value; /* a vector's worth may be read past the end */
@@ -46,10 +46,18 @@ typedef struct em_band_block {
 typedef struct {
     em_local first_row; /* among this rank's */
     int rows;
-    bool has_ghosts;
-    int oldest; /* the greatest lag */
+    em_local least_column, end_column; /* of the chunks */
+    int oldest;                        /* the greatest lag */
     em_band_block *blocks[EM_LAG_CLASSES];
+    struct em_sweep_block *sweep_blocks[EM_LAG_CLASSES]; /* instead, for many waves */
 } em_band_tile;
+
+static inline void em_tile_include(em_band_tile *tile, em_band_chunk chunk)
+{
+    tile->least_column = tile->end_column > 0 ? em_min(tile->least_column, chunk.first) : chunk.first;
+    tile->end_column = em_max(tile->end_column, chunk.first + EM_CHUNK);
+    tile->oldest = em_max(tile->oldest, chunk.oldest);
+}
 
 /**
  * Subtracts a block's products from `future`, whose plane s is the tile's right-hand side s steps on.

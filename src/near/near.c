@@ -1,25 +1,34 @@
 #include "near/near.h"
 
+#include "near/sweep.h"
 #include "tree/halo.h"
 
 #include <omp.h>
+
+/* A thread's work space: the gathered currents, and for sweeps a tile's sums. */
+enum { SUM_FLOATS = EM_TILE_ROWS * EM_MAX_SPAN * EM_WAVE_LANES };
 
 struct em_near {
     em_pool pool;
     em_timers *timers;
     em_band_kernel *product;
+    em_sweep_kernel *sweep_product;
     int threads, waves, oldest;
+    int lanes,
+        strips; /* the waves lie side by side in strips of `lanes`, which is 1 unless this is a sweep */
     em_packer *packers; /* by thread; they hold the blocks */
     em_band_tile *tiles;
     int tile_count;
+    em_local rows;
     em_global *columns;
     em_local column_count;
     em_halo *halo;
-    em_ring history;    /* of the columns */
-    float **planes;     /* [2][wave], for the exchange */
-    const float **past; /* [wave][lag] */
-    float *gathered;    /* [thread][EM_MAX_GATHERED] */
-    double values[EM_LAG_CLASSES], bytes[EM_LAG_CLASSES];
+    em_ring history;    /* by strip: [column][lane] */
+    em_ring outgoing;   /* a sweep's newest currents, by strip: [row][lane] */
+    float **planes;     /* [2][strip], for the exchange */
+    const float **past; /* [strip][lag] */
+    float *work;
+    size_t work_floats;
 };
 
 /* Tiles are as large as leaves each thread several of them, and never straddle the rows' own tiles. */
@@ -42,6 +51,7 @@ static int fill_tiles(em_near *near, const em_rows *rows, const em_near_options 
 #pragma omp parallel num_threads(near->threads) reduction(max : status)
     {
         em_filler *filler = NULL;
+        near->packers[omp_get_thread_num()].for_sweeps = near->lanes > 1;
         status = em_filler_create(rows, options, first, near->columns, near->column_count,
                                   &near->packers[omp_get_thread_num()], &filler);
 #pragma omp for schedule(dynamic)
@@ -72,21 +82,18 @@ static int collect_z1(const em_near *near, em_pool *pool, em_sparse *z1)
     return ECHOMOT_OK;
 }
 
-static void survey_tiles(em_near *near, em_global first, em_global end)
+static int allocate_march(em_near *near)
 {
-    for (em_band_tile *tile = near->tiles; tile < near->tiles + near->tile_count; tile++) {
-        near->oldest = em_max(near->oldest, tile->oldest);
-        for (int c = 0; c < EM_LAG_CLASSES; c++)
-            for (const em_band_block *block = tile->blocks[c]; block; block = block->next) {
-                const em_local last =
-                    em_min(near->column_count, block->chunk[block->chunks - 1].first + EM_CHUNK) - 1;
-                tile->has_ghosts |=
-                    near->columns[block->chunk[0].first] < first || near->columns[last] >= end;
-                near->values[c] += block->values;
-                near->bytes[c] +=
-                    (double)((const char *)(block->value + block->values) - (const char *)block);
-            }
-    }
+    for (int t = 0; t < near->tile_count; t++)
+        near->oldest = em_max(near->oldest, near->tiles[t].oldest);
+    const em_local floats = em_round_up(near->column_count, EM_CHUNK) * near->lanes;
+    TRY(em_ring_init(&near->history, near->oldest + EM_MAX_SPAN, near->strips, floats, &near->pool));
+    TRY(em_ring_init(&near->outgoing, 1, near->strips, near->lanes > 1 ? near->rows * near->lanes : 0,
+                     &near->pool));
+    TRY(EM_ALLOC(&near->pool, near->planes, 2 * near->strips));
+    TRY(EM_ALLOC(&near->pool, near->past, (size_t)near->strips * (size_t)(near->oldest + 1)));
+    near->work_floats = (size_t)EM_MAX_GATHERED * (size_t)near->lanes + SUM_FLOATS;
+    return EM_ALLOC(&near->pool, near->work, (size_t)near->threads * near->work_floats);
 }
 
 static int build(em_near *near, const em_rows *rows, const em_near_options *options, em_global first,
@@ -99,16 +106,12 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     TRY(EM_ALLOC(&near->pool, near->packers, near->threads));
     TRY(cut_tiles(near, first, end));
     TRY(fill_tiles(near, rows, options, first));
-    *z1 = (em_sparse){.rows = end - first};
+    near->rows = end - first;
+    *z1 = (em_sparse){.rows = near->rows};
     TRY(collect_z1(near, z1_pool, z1));
     for (int thread = 0; thread < near->threads; thread++)
         em_pool_free(&near->packers[thread].scratch);
-    survey_tiles(near, first, end);
-    TRY(em_ring_init(&near->history, near->oldest + EM_MAX_SPAN, near->waves, near->column_count,
-                     &near->pool));
-    TRY(EM_ALLOC(&near->pool, near->planes, 2 * near->waves));
-    TRY(EM_ALLOC(&near->pool, near->past, (size_t)near->waves * (size_t)(near->oldest + 1)));
-    return EM_ALLOC(&near->pool, near->gathered, (size_t)near->threads * EM_MAX_GATHERED);
+    return allocate_march(near);
 }
 
 int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_options *options, int waves,
@@ -122,12 +125,16 @@ int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_o
     if (status == ECHOMOT_OK) {
         *made = (em_near){.pool = pool, .timers = timers, .threads = omp_get_max_threads(), .waves = waves};
         made->product = EM_ISA_PICK(em_band_product, em_cpu_isa());
+        made->sweep_product = EM_ISA_PICK(em_sweep_product, em_cpu_isa());
+        made->lanes = waves >= EM_LEAST_SWEEP ? EM_WAVE_LANES : 1;
+        made->strips = em_divide_up(waves, made->lanes);
         status = build(made, partition->rows, options, partition->row_start[rank],
                        partition->row_start[rank + 1], z1_pool, z1);
     }
     status = em_agree(comm, status);
     if (status == ECHOMOT_OK)
-        status = em_halo_create(comm, partition->row_start, made->columns, made->column_count, (size_t)waves,
+        status = em_halo_create(comm, partition->row_start, made->columns, made->column_count,
+                                (size_t)made->strips * (size_t)made->lanes,
                                 &timers->phase[EM_PHASE_NEAR_MARCH], &made->pool, &made->halo);
     if (status != ECHOMOT_OK)
         em_near_destroy(near);
@@ -162,64 +169,107 @@ void em_near_reset(em_near *near)
 void em_near_push(em_near *near, int b, const em_ring *currents)
 {
     em_halo_end(near->halo);
-    float **owned = near->planes, **listed = owned + near->waves;
-    for (int wave = 0; wave < near->waves; wave++) {
-        owned[wave] = em_ring_plane(currents, b, wave);
-        listed[wave] = em_ring_plane(&near->history, b, wave);
+    float **owned = near->planes, **listed = owned + near->strips;
+    for (int strip = 0; strip < near->strips; strip++) {
+        owned[strip] = em_ring_plane(near->lanes > 1 ? &near->outgoing : currents, b, strip);
+        listed[strip] = em_ring_plane(&near->history, b, strip);
     }
-    em_halo_fetch_begin(near->halo, (em_halo_view){owned, near->waves, 1},
-                        (em_halo_view){listed, near->waves, 1});
+    for (int wave = 0; near->lanes > 1 && wave < near->waves; wave++) {
+        const float *from = em_ring_plane(currents, b, wave);
+        float *to = owned[wave / EM_WAVE_LANES] + wave % EM_WAVE_LANES;
+        for (em_local row = 0; row < near->rows; row++)
+            to[(size_t)row * EM_WAVE_LANES] = from[row];
+    }
+    em_halo_fetch_begin(near->halo, (em_halo_view){owned, near->strips, near->lanes},
+                        (em_halo_view){listed, near->strips, near->lanes});
     em_timers_lap(near->timers, EM_PHASE_EXCHANGE);
 }
 
-static void point_at_past(const em_near *near, int b, int waves)
+/* One class's pass, which starts at J^b. Its first `done` steps are past, and their sums go nowhere. */
+typedef struct {
+    int lag_class, b, done, waves;
+    const em_ring *future;
+} pass;
+
+static void point_at_past(const em_near *near, int b)
 {
-    for (int wave = 0, at = 0; wave < waves; wave++)
+    for (int strip = 0, at = 0; strip < near->strips; strip++)
         for (int lag = 0; lag <= near->oldest; lag++)
-            near->past[at++] = em_ring_plane(&near->history, b - lag, wave);
+            near->past[at++] = em_ring_plane(&near->history, b - lag, strip);
 }
 
-/* One class's pass that starts at J^b; its first `done` steps are past, and go nowhere. */
-static void apply_class(const em_near *near, const em_band_tile *tile, int c, int b, int done, int waves,
-                        const em_ring *future)
+static const float *const *past_of(const em_near *near, int strip)
 {
-    float *gathered = near->gathered + (size_t)omp_get_thread_num() * EM_MAX_GATHERED;
-    float nowhere[EM_TILE_ROWS];
-    if (done > 0)
-        memset(nowhere, 0, sizeof nowhere);
-    for (const em_band_block *block = tile->blocks[c]; block; block = block->next)
-        for (int wave = 0; wave < waves; wave++) {
-            __builtin_prefetch(block->next ? block->next : tile[1].blocks[c]);
+    return near->past + (size_t)strip * (size_t)(near->oldest + 1);
+}
+
+static void apply_bands(const em_near *near, const em_band_tile *tile, pass p, float *gathered,
+                        float *nowhere)
+{
+    for (const em_band_block *block = tile->blocks[p.lag_class]; block; block = block->next) {
+        __builtin_prefetch(block->next ? block->next : tile[1].blocks[p.lag_class]);
+        for (int wave = 0; wave < p.waves; wave++) {
             float *planes[EM_MAX_SPAN];
             for (int s = 0; s < block->span; s++)
-                planes[s] = s < done ? nowhere : em_ring_plane(future, b + s, wave) + tile->first_row;
-            near->product(block, near->past + (size_t)wave * (size_t)(near->oldest + 1), gathered, planes);
+                planes[s] = s < p.done ? nowhere : em_ring_plane(p.future, p.b + s, wave) + tile->first_row;
+            near->product(block, past_of(near, wave), gathered, planes);
         }
+    }
+}
+
+static void apply_sweep(const em_near *near, const em_band_tile *tile, pass p, float *gathered, float *sum)
+{
+    const int span = EM_CLASS_SPAN[p.lag_class];
+    for (int first = 0; first < p.waves; first += EM_WAVE_LANES) {
+        memset(sum, 0, (size_t)tile->rows * (size_t)span * EM_WAVE_LANES * sizeof *sum);
+        for (const em_sweep_block *block = tile->sweep_blocks[p.lag_class]; block; block = block->next)
+            near->sweep_product(block, span, past_of(near, first / EM_WAVE_LANES), gathered, sum);
+        for (int s = p.done; s < span; s++)
+            for (int lane = 0; lane < em_min(EM_WAVE_LANES, p.waves - first); lane++) {
+                float *to = em_ring_plane(p.future, p.b + s, first + lane) + tile->first_row;
+                for (int row = 0; row < tile->rows; row++)
+                    to[row] -= sum[(row * span + s) * EM_WAVE_LANES + lane];
+            }
+    }
+}
+
+static void apply_pass(const em_near *near, const em_band_tile *tile, pass p)
+{
+    float *work = near->work + (size_t)omp_get_thread_num() * near->work_floats;
+    (near->lanes > 1 ? apply_sweep : apply_bands)(near, tile, p, work + SUM_FLOATS, work);
+}
+
+static bool has_ghosts(const em_near *near, const em_band_tile *tile)
+{
+    em_local first, end;
+    em_halo_own_part(near->halo, &first, &end);
+    return tile->least_column < first || em_min(tile->end_column, near->column_count) > end;
 }
 
 void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
 {
-    point_at_past(near, b, waves);
+    point_at_past(near, b);
     /* Tiles that need no ghosts fill the wait for them. */
     for (int ghosts = 0; ghosts < 2; ghosts++) {
         if (ghosts) {
             em_halo_end(near->halo);
             em_timers_lap(near->timers, EM_PHASE_EXCHANGE);
         }
-#pragma omp parallel for schedule(dynamic, em_divide_up(near->tile_count + 1, 64 * near->threads))           \
+#pragma omp parallel for schedule(dynamic, near->tile_count / (64 * near->threads) + 1)                      \
     num_threads(near->threads)
         for (int t = 0; t < near->tile_count; t++)
-            for (int c = 0; c < EM_LAG_CLASSES && near->tiles[t].has_ghosts == ghosts; c++)
+            for (int c = 0; c < EM_LAG_CLASSES && has_ghosts(near, &near->tiles[t]) == ghosts; c++)
                 if (b % EM_CLASS_SPAN[c] == 0)
-                    apply_class(near, &near->tiles[t], c, b, 0, waves, future);
+                    apply_pass(near, &near->tiles[t], (pass){c, b, 0, waves, future});
         em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);
     }
     em_phase_cost *cost = &near->timers->phase[EM_PHASE_NEAR_MARCH];
-    for (int c = 0; c < EM_LAG_CLASSES; c++)
-        if (b % EM_CLASS_SPAN[c] == 0) {
-            cost->multiply_adds += near->values[c] * EM_CLASS_SPAN[c] * waves;
-            cost->streamed_bytes += near->bytes[c];
-        }
+    for (const em_packer *packer = near->packers; packer < near->packers + near->threads; packer++)
+        for (int c = 0; c < EM_LAG_CLASSES; c++)
+            if (b % EM_CLASS_SPAN[c] == 0) {
+                cost->multiply_adds += packer->values[c] * EM_CLASS_SPAN[c] * waves;
+                cost->streamed_bytes += packer->bytes[c];
+            }
 }
 
 void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future)
@@ -229,9 +279,9 @@ void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future)
         const int done = b % EM_CLASS_SPAN[c];
         if (done == 0)
             continue;
-        point_at_past(near, b - done, waves);
+        point_at_past(near, b - done);
 #pragma omp parallel for schedule(dynamic) num_threads(near->threads)
         for (int t = 0; t < near->tile_count; t++)
-            apply_class(near, &near->tiles[t], c, b - done, done, waves, future);
+            apply_pass(near, &near->tiles[t], (pass){c, b - done, done, waves, future});
     }
 }

@@ -1,13 +1,17 @@
 #include "near/panel.h"
 
+#include "near/sweep.h"
+
 #include <limits.h>
 #include <string.h>
 
 /* Blocks are cut from slabs, which get huge pages; a slab's unused end is never touched. */
 static const size_t SLAB_BYTES = (size_t)64 << 20;
 
-static int take(em_packer *packer, size_t bytes, void **memory)
+int em_packer_take(em_packer *packer, int lag_class, int values, size_t bytes, void **memory)
 {
+    packer->values[lag_class] += values;
+    packer->bytes[lag_class] += (double)bytes;
     bytes = (bytes + 63) / 64 * 64;
     if (bytes > packer->slab_left) {
         packer->slab_left = bytes > SLAB_BYTES ? bytes : SLAB_BYTES;
@@ -17,6 +21,21 @@ static int take(em_packer *packer, size_t bytes, void **memory)
     packer->slab += bytes;
     packer->slab_left -= bytes;
     return ECHOMOT_OK;
+}
+
+em_local em_panel_chunk_end(const em_panel *panel, em_local column)
+{
+    em_local end = column + 1;
+    while (end < panel->columns && panel->column[end] / EM_CHUNK == panel->column[column] / EM_CHUNK)
+        end++;
+    return end;
+}
+
+int em_check_chunk(em_band_chunk chunk)
+{
+    return chunk.count < EM_MAX_GATHERED / EM_CHUNK
+               ? ECHOMOT_OK
+               : em_fail(ECHOMOT_ERR_INPUT, "time.step is far too short for a body of this size");
 }
 
 /* Narrows each window to its non-zero vectors. */
@@ -51,18 +70,12 @@ static int take_z1(const em_panel *panel, em_packer *packer, const em_band_tile 
     return ECHOMOT_OK;
 }
 
-/* A block in the making: lags [low, high) of the panel's columns from `first` on. */
+/* A block in the making: a class of the panel's columns from `first` on. */
 typedef struct {
-    int span, low, high;
+    int lag_class;
     em_local first, end, chunks;
     int32_t vectors, values;
 } cut;
-
-static em_window within(em_window w, const cut *part)
-{
-    const int first = em_max(w.first, part->low), end = em_min(w.first + w.count, part->high);
-    return (em_window){first, end - first, w.start + first - w.first};
-}
 
 typedef struct {
     int newest, oldest, vectors, values;
@@ -72,7 +85,7 @@ static void count_column(const em_panel *panel, const uint16_t *rows, const cut 
                          census *sum)
 {
     for (int group = 0; group < panel->groups; group++) {
-        const em_window w = within(panel->window[c][group], part);
+        const em_window w = em_window_in_class(panel->window[c][group], part->lag_class);
         if (w.count <= 0)
             continue;
         sum->newest = em_min(sum->newest, w.first);
@@ -85,47 +98,58 @@ static void count_column(const em_panel *panel, const uint16_t *rows, const cut 
 }
 
 /* Takes chunks of columns for as long as their gathered currents can be addressed. */
-static void choose_chunks(const em_panel *panel, const em_packer *packer, cut *part)
+static int choose_chunks(const em_panel *panel, const em_packer *packer, cut *part)
 {
     part->chunks = part->vectors = part->values = 0;
     int gathered = 0;
     for (em_local next = part->end = part->first; part->end < panel->columns; part->end = next) {
         const em_local first = panel->column[part->end] / EM_CHUNK * EM_CHUNK;
         census sum = {.newest = INT_MAX};
-        for (; next < panel->columns && panel->column[next] < first + EM_CHUNK; next++)
+        for (const em_local end = em_panel_chunk_end(panel, next); next < end; next++)
             count_column(panel, packer->rows, part, next, &sum);
         if (sum.vectors == 0)
             continue;
-        const int count = sum.oldest - sum.newest + part->span;
+        const int count = sum.oldest - sum.newest + EM_CLASS_SPAN[part->lag_class];
+        const em_band_chunk chunk = {first, sum.oldest, count};
+        TRY(em_check_chunk(chunk));
         if (count > EM_MAX_GATHERED / EM_CHUNK - gathered)
-            return;
+            break;
         for (em_local c = part->end; c < next; c++)
             packer->offsets[c] = (gathered + sum.oldest) * EM_CHUNK + panel->column[c] - first;
         gathered += count;
-        packer->chunks[part->chunks++] = (em_band_chunk){first, sum.oldest, count};
+        packer->chunks[part->chunks++] = chunk;
         part->vectors += sum.vectors;
         part->values += sum.values;
     }
+    return ECHOMOT_OK;
 }
 
-static int write_block(const em_panel *panel, em_packer *packer, const cut *part, em_band_block **list)
+static int write_block(const em_panel *panel, em_packer *packer, const cut *part, em_band_tile *tile)
 {
     void *memory;
-    TRY(take(packer,
-             sizeof(em_band_block) + (size_t)part->chunks * sizeof(em_band_chunk) +
-                 (size_t)part->vectors * sizeof(em_band_vector) +
-                 (size_t)(part->values + EM_GROUP_ROWS) * sizeof(float),
-             &memory));
+    TRY(em_packer_take(packer, part->lag_class, part->values,
+                       sizeof(em_band_block) + (size_t)part->chunks * sizeof(em_band_chunk) +
+                           (size_t)part->vectors * sizeof(em_band_vector) +
+                           (size_t)(part->values + EM_GROUP_ROWS) * sizeof(float),
+                       &memory));
     em_band_block *block = memory;
     em_band_chunk *chunk = memcpy(block + 1, packer->chunks, (size_t)part->chunks * sizeof *chunk);
     em_band_vector *vector = (em_band_vector *)(chunk + part->chunks);
     float *value = (float *)(vector + part->vectors);
-    *block = (em_band_block){*list, part->span, part->chunks, {0}, part->values, chunk, vector, value};
-    *list = block;
+    *block = (em_band_block){tile->blocks[part->lag_class],
+                             EM_CLASS_SPAN[part->lag_class],
+                             part->chunks,
+                             {0},
+                             chunk,
+                             vector,
+                             value};
+    tile->blocks[part->lag_class] = block;
+    for (em_local i = 0; i < part->chunks; i++)
+        em_tile_include(tile, chunk[i]);
     em_compress_kernel *compress = EM_ISA_PICK(em_compress, em_cpu_isa());
     for (int group = 0; group < EM_TILE_GROUPS; group++) {
         for (em_local c = part->first; group < panel->groups && c < part->end; c++) {
-            const em_window w = within(panel->window[c][group], part);
+            const em_window w = em_window_in_class(panel->window[c][group], part->lag_class);
             if (w.count <= 0)
                 continue;
             for (int v = 0; v < w.count; v++)
@@ -139,6 +163,16 @@ static int write_block(const em_panel *panel, em_packer *packer, const cut *part
     return ECHOMOT_OK;
 }
 
+static int pack_class(const em_panel *panel, int lag_class, em_packer *packer, em_band_tile *tile)
+{
+    for (cut part = {.lag_class = lag_class}; part.first < panel->columns; part.first = part.end) {
+        TRY(choose_chunks(panel, packer, &part));
+        if (part.chunks > 0)
+            TRY(write_block(panel, packer, &part, tile));
+    }
+    return ECHOMOT_OK;
+}
+
 int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile)
 {
     TRY(EM_RESERVE(&packer->scratch, packer->rows, panel->vectors_used + 1));
@@ -147,19 +181,7 @@ int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile)
     (*EM_ISA_PICK(em_mark_nonzero, em_cpu_isa()))(panel->vector, panel->vectors_used, packer->rows);
     trim_windows(panel, packer->rows);
     TRY(take_z1(panel, packer, tile));
-    for (int c = 0; c < EM_LAG_CLASSES; c++) {
-        const int span = EM_CLASS_SPAN[c];
-        cut part = {
-            .span = span, .low = span, .high = c + 1 < EM_LAG_CLASSES ? EM_CLASS_SPAN[c + 1] : INT_MAX};
-        for (; part.first < panel->columns; part.first = part.end) {
-            choose_chunks(panel, packer, &part);
-            if (part.end == part.first)
-                return em_fail(ECHOMOT_ERR_INPUT, "time.step is far too short for triangles of this size");
-            if (part.chunks > 0)
-                TRY(write_block(panel, packer, &part, &tile->blocks[c]));
-            for (em_local i = 0; i < part.chunks; i++)
-                tile->oldest = em_max(tile->oldest, packer->chunks[i].oldest);
-        }
-    }
+    for (int c = 0; c < EM_LAG_CLASSES; c++)
+        TRY((packer->for_sweeps ? em_sweep_pack : pack_class)(panel, c, packer, tile));
     return ECHOMOT_OK;
 }

@@ -3,7 +3,7 @@
 #include "near/near.h"
 #include "support/bodies.h"
 
-enum { STEPS = 56, WAVES = 2, RESUMED_AT = 47, LAGS = 64 };
+enum { STEPS = 56, WAVES = 18, RESUMED_AT = 47, LAGS = 64 };
 static const em_near_options OPTIONS = {
     {.step = 0.03, .theta = 0.8, .rate = 1, .zeta = 1, .spline_order = 2}, 3, 3};
 
@@ -15,7 +15,7 @@ static void add_band(const layout *l, em_global test, em_global source, int lag,
     const em_triangle_rows *rows = &l->rows->of_triangle[test], *columns = &l->rows->of_triangle[source];
     for (int pair = 0; pair < EM_SIDE_PAIRS; pair++) {
         const int i = pair / 3 * 2, j = pair % 3 * 2;
-        if (rows->row[i] < l->first || rows->row[i] >= l->end || rows->row[i] % 7 != 0)
+        if (rows->row[i] < l->first || rows->row[i] >= l->end || rows->row[i] % 23 != 0)
             continue;
         for (int b = lag; b < STEPS; b++)
             for (int wave = 0; wave < WAVES; wave++)
@@ -45,39 +45,39 @@ static void add_pair(const layout *l, em_global test, em_global source, field *s
         add_band(l, test, source, lag, identity[lag], 1, sum);
 }
 
-/* For every seventh row. */
+/* For one row in 23. */
 static void plain_sums(const layout *l, field *sum)
 {
     for (em_global test = 0; test < l->tree->level[0].cells->end; test++) {
         const em_global *row = l->rows->of_triangle[test].row;
         em_range ranges[EM_MAX_NEAR_RANGES];
         const int count = em_octree_near(l->tree, l->tree->home_depth[test], l->tree->home[test], ranges);
-        for (int r = 0; r < count && (row[0] % 7 == 0 || row[2] % 7 == 0 || row[4] % 7 == 0); r++)
+        for (int r = 0; r < count && (row[0] % 23 == 0 || row[2] % 23 == 0 || row[4] % 23 == 0); r++)
             for (em_global source = ranges[r].first; source < ranges[r].end; source++)
                 add_pair(l, test, source, sum);
     }
 }
 
 /* Steps before `from` only push their currents, as in a restart. */
-static double march(const layout *l, em_near *near, const em_sparse *z1, int from, field *expected)
+static double march(const layout *l, em_near *near, const em_sparse *z1, int waves, int from, field *expected)
 {
     em_pool pool = {0};
     em_ring currents, future;
-    CHECK_OK(em_ring_init(&currents, 1, WAVES, z1->rows, &pool));
-    CHECK_OK(em_ring_init(&future, EM_MAX_SPAN, WAVES, z1->rows, &pool));
+    CHECK_OK(em_ring_init(&currents, 1, waves, z1->rows, &pool));
+    CHECK_OK(em_ring_init(&future, EM_MAX_SPAN, waves, z1->rows, &pool));
     em_near_reset(near);
     mismatch m = {0};
     for (int b = 0; b < STEPS; b++) {
         if (b == from)
-            em_near_catch_up(near, b, WAVES, &future);
+            em_near_catch_up(near, b, waves, &future);
         if (b >= from)
-            em_near_apply(near, b, WAVES, &future);
-        for (int at = 0; at < WAVES * z1->rows; at++) {
-            const int wave = at % WAVES, row = at / WAVES;
+            em_near_apply(near, b, waves, &future);
+        for (int at = 0; at < waves * z1->rows; at++) {
+            const int wave = at % waves, row = at / waves;
             double sum = -em_ring_plane(&future, b, wave)[row];
             for (size_t e = z1->start[row]; e < z1->start[row + 1]; e++)
                 sum += z1->value[e] * noise(z1->column[e], b, wave);
-            if (b >= from && (l->first + row) % 7 == 0)
+            if (b >= from && (l->first + row) % 23 == 0)
                 compare(&m, sum, expected[row][b][wave]);
             em_ring_plane(&future, b, wave)[row] = 0;
             em_ring_plane(&currents, b, wave)[row] = (float)noise(l->first + row, b, wave);
@@ -97,14 +97,15 @@ static void check(int divisions, double pull, em_octree_shape shape)
     field *expected;
     CHECK_OK(EM_ALLOC(&pool, expected, l.end - l.first));
     plain_sums(&l, expected);
-    for (int isa = (int)em_cpu_isa(); isa >= 0; isa--) {
-        setenv("ECHOMOT_SIMD", em_isa_name(isa), 1);
+    for (int way = 2 * (int)em_cpu_isa() + 1; way >= 0; way--) {
+        const int waves = way % 2 ? WAVES : 2; /* each takes its own form of the bands */
+        setenv("ECHOMOT_SIMD", em_isa_name(way / 2), 1);
         em_timers timers = {0};
         em_sparse z1;
         em_near *near;
-        CHECK_OK(em_near_create(MPI_COMM_WORLD, l.partition, &OPTIONS, WAVES, &timers, &pool, &z1, &near));
-        CHECK_BELOW(march(&l, near, &z1, 0, expected), 2e-6);
-        CHECK_BELOW(march(&l, near, &z1, RESUMED_AT, expected), 2e-6);
+        CHECK_OK(em_near_create(MPI_COMM_WORLD, l.partition, &OPTIONS, waves, &timers, &pool, &z1, &near));
+        CHECK_BELOW(march(&l, near, &z1, waves, 0, expected), 2e-6);
+        CHECK_BELOW(march(&l, near, &z1, waves, RESUMED_AT, expected), 2e-6);
         em_near_destroy(&near);
     }
     unsetenv("ECHOMOT_SIMD");

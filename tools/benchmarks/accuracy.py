@@ -9,8 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bodies import BODIES, write_off
 from runs import Failure, add_options, difference, solve
+from shapes import BODIES, write_off
 
 DIVISIONS = {"sphere": 14, "cube": 18, "pair": 10, "graded": 14}
 PULSES = {"short": (0.08, 0.0125, 300), "long": (0.4, 0.025, 280)}  # sigma, step, steps
