@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 /* The command table. */
@@ -108,6 +109,25 @@ static void spare_lone_rank_the_network(void)
     setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
 }
 
+/*
+ * GCC's threads spin for milliseconds at each barrier. If other work holds one of their cores, that makes a
+ * small run tens of times slower. Its runtime reads the limit as the program loads, so the program starts
+ * again with one.
+ */
+static void shorten_spinning(int argc, char **argv)
+{
+    const char *threads = getenv("OMP_NUM_THREADS");
+    if (argc < 3 || strcmp(argv[1], "mesh") == 0 || (threads && strcmp(threads, "1") == 0) ||
+        getenv("GOMP_SPINCOUNT") || getenv("OMP_WAIT_POLICY") || getenv("OMP_PROC_BIND") ||
+        getenv("OMP_PLACES") || getenv("GOMP_CPU_AFFINITY"))
+        return; /* bound threads have cores of their own, and this one is already confined to its place */
+    char program[PATH_MAX] = {0};
+    /* If the dynamic loader was run by name, AT_BASE is 0 and the link names the loader. */
+    if (getauxval(AT_BASE) != 0 && readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
+        setenv("GOMP_SPINCOUNT", "2000", 0) == 0)
+        execv(program, argv);
+}
+
 static int exit_status(int status)
 {
     switch (status) {
@@ -125,6 +145,7 @@ static int exit_status(int status)
 int main(int argc, char **argv)
 {
     int provided, rank;
+    shorten_spinning(argc, argv);
     spare_lone_rank_the_network();
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
