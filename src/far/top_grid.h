@@ -8,7 +8,7 @@
  * A pencil is all x frequencies at one (y, z) frequency. A bundle is the pencils whose complex values fill a
  * strip, real and imaginary parts alternating.
  */
-enum { EM_BUNDLE = EM_STRIP / 2, EM_MOST_TOP_CELLS = 10000 };
+enum { EM_BUNDLE = EM_STRIP / 2 };
 
 typedef struct {
     int nodes[3], padded[3];

@@ -34,6 +34,9 @@ void em_plan_destroy(em_plan **plan);
 
 const em_plan_outline *em_plan_get_outline(const em_plan *plan);
 
+/** A case's text, followed by the planner's choices as a comment, in the keys that would dictate them. */
+int em_plan_comment(const em_plan *plan, em_pool *pool, const char *case_text, char **commented);
+
 /** Prints the tree, the orders, and the predicted memory, time and balance. Accepts a NULL stream. */
 void em_plan_print(const em_plan *plan, FILE *stream);
 

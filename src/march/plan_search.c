@@ -155,6 +155,16 @@ static int count_tree(const em_plan_problem *problem, candidate *c, em_census *c
     return status;
 }
 
+/* The limit on the grid, empty cells included, is far above any that would fit in memory. */
+static bool can_be_top(const em_census *census, int depth)
+{
+    if (depth > census->depth)
+        return false;
+    const em_level_census *level = &census->level[depth];
+    return level->cells <= EM_MOST_TOP_CELLS &&
+           (double)level->grid[0] * level->grid[1] * level->grid[2] < 1e7;
+}
+
 /*
  * Tries each level as the top, for one width of the leaves. One tree serves for several tops, until a level
  * that keeps triangles is given up: those then move to the root. *floor receives the cost of the near field
@@ -174,14 +184,14 @@ static int try_leaves(search *s, candidate c, double leaf_width, double *floor)
         c.shape = (em_octree_shape){ldexp(leaf_width, levels - 1), levels, options->leaf_edges};
         if (!counted)
             TRY(count_tree(s->problem, &c, &census));
-        if (c.top > c.depth || census.level[c.top].cells > EM_MOST_TOP_CELLS)
+        if (!can_be_top(&census, c.top))
             break;
         census.top = c.depth + 1;
         *floor = *floor > 0 ? *floor : cost_of(s->problem, &census, &c.scheme);
         census.top = c.top;
         try_top(s, &census, c);
         counted = census.level[c.top++].triangles == 0;
-        if (census.level[c.top].cells > EM_MOST_TOP_CELLS)
+        if (!can_be_top(&census, c.top))
             break;
     }
     return ECHOMOT_OK;
@@ -212,8 +222,11 @@ static int try_all_leaves(search *s, candidate start)
     const double step = start.scheme.cfie.step;
     double floor = 0;
     for (int steps = (int)fmin(1e8, fmax(LEAST_LEAF_STEPS, ceil(narrowest_leaf(s->problem->surface) / step)));
-         steps * step < WIDEST_TOP && floor < s->best.cost; steps = em_max(steps + 1, (int)(steps * WIDER)))
-        TRY(try_leaves(s, start, steps * step, &floor));
+         steps * step < WIDEST_TOP && floor < s->best.cost; steps = em_max(steps + 1, (int)(steps * WIDER))) {
+        const int status = try_leaves(s, start, steps * step, &floor);
+        if (status != ECHOMOT_ERR_INPUT) /* which only says that these leaves are too narrow */
+            TRY(status);
+    }
     return ECHOMOT_OK;
 }
 

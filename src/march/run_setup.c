@@ -133,7 +133,9 @@ static int plan(em_run *run, em_resources resources, const em_summary *earlier)
         .stride = earlier->wave_count > 0 ? earlier->stride : em_thinning_stride(band_top, run->outline.step),
         .spline_order = run->spec->solver.spline_order,
         .wave_count = run->wave_count};
-    TRY(em_agree(run->comm, em_case_text(&run->resolved, &run->pool, &spec.identity.case_text)));
+    char *text = NULL;
+    TRY(em_agree(run->comm, em_case_text(&run->resolved, &run->pool, &text)));
+    TRY(em_agree(run->comm, em_plan_comment(run->plan, &run->pool, text, &spec.identity.case_text)));
     return em_output_create(run->comm, &spec, &run->output);
 }
 

@@ -166,6 +166,11 @@ static int build(builder *b, em_octree *tree)
         TRY(split_level(b, tree, depth));
         if (tree->level[depth + 1].count == 0)
             break;
+        if (tree->level[1].count > EM_MOST_TOP_CELLS)
+            return em_fail(ECHOMOT_ERR_INPUT,
+                           "the top level would have %d cells, and the most is %d; raise solver.levels or "
+                           "solver.leaf_width",
+                           tree->level[1].count, EM_MOST_TOP_CELLS);
         tree->depth = depth + 1;
         TRY(link_neighbours(tree, depth + 1));
     }

@@ -11,6 +11,7 @@
 
 enum {
     EM_MAX_DEPTH = 18,
+    EM_MOST_TOP_CELLS = 10000,
     EM_MAX_INTERACTIONS = 189,
     EM_MAX_NEAR_RANGES = 27 * (EM_MAX_DEPTH + 1),
     EM_CELL_WIDTH_IN_EDGES = 2 /* in narrower cells the march is unstable */

@@ -75,6 +75,14 @@ class Solver(RunTest):
             self.assert_close(fast, direct, tolerance)
             self.assertGreater(np.linalg.norm(fast - direct), 1e-5 * np.linalg.norm(direct))
 
+    def test_the_stored_plan_dictates_the_same_run(self):
+        self.make_sphere(7)
+        planned = self.current(solver_method="fmm", time_steps=60)
+        keys = re.findall(r"^# (\w+) = (.*)", self.read("case").decode(), re.MULTILINE)
+        self.assertEqual(len(keys), 5)
+        self.assert_close(self.current(time_steps=60, **{f"solver_{key}": value for key, value in keys}),
+                          planned)
+
     def test_a_slender_body_stays_stable(self):
         self.echomot("run", "case.ini", *settings(
             mesh_file=SOURCE / "inputs" / "almond.off", incident_sigma=0.012, time_step=0.003,
@@ -119,6 +127,16 @@ class Planner(RunTest):
                         time_step=0.004)
             self.refuses(saying, solver_method="fmm", **keys)
             self.assertIn("direct method", self.plan(**keys))
+
+    def test_scenes_at_the_limits_of_the_tree(self):
+        self.make_sphere(4)
+        lines = (self.folder / "sphere.off").read_text().splitlines()
+        points, faces = np.loadtxt(lines[2:164]), np.loadtxt(lines[164:], int)
+        rows = [*points, *(points + 3000), *faces, *(faces + [0, 162, 162, 162])]
+        self.write("apart.off", "OFF\n324 640 0\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
+        self.assertIn("direct method", self.plan(mesh_file="apart.off"))
+        self.make_sphere(100)
+        self.refuses("solver.levels", solver_leaf_width=0.015, solver_levels=1, time_step=0.005)
 
     def test_a_mesh_too_coarse_for_cells_takes_the_direct_method(self):
         self.assertIn("direct method runs", self.plan(solver_order=4))
