@@ -95,7 +95,7 @@ def draw_surface(options: argparse.Namespace) -> Figure:
     light = 0.4 + 0.6 * np.clip(normal @ [-0.36, 0.48, 0.8], 0, 1)
 
     # A few triangles on sharp edges would otherwise take the whole scale.
-    top = options.max or float(np.percentile(magnitude, 99.5, axis=1).max()) or 1.0
+    top = options.max or float(np.percentile(magnitude, 99.5)) or 1.0
     scale = LogNorm(top / 1000, top, clip=True) if options.log else Normalize(0, top)
     colours = ScalarMappable(scale, LinearSegmentedColormap.from_list(
         "current", ["#c9d3e0", "#4f8fd6", "#2bb5a0", "#f4d03f", "#f07820", "#b5121b"]))

@@ -25,11 +25,13 @@ class Problem(NamedTuple):
     reference: str  # in the names of the suite's files
     limit: float  # dB
     edge: float = 0  # of a new mesh, in place of the case's
+    keys: tuple[str, ...] = ()  # further changes to the case
 
 
 PROBLEMS = {
     "almond_3.5": Problem("almond", 3.5e9, "III.A.s1.fx1", 1.0),
-    "almond_7": Problem("almond", 7e9, "III.A.s1.fx3", 1.0, edge=0.004),
+    "almond_7": Problem("almond", 7e9, "III.A.s1.fx3", 1.0, edge=0.005,
+                        keys=("time.step=7e-12", "solver.tolerance=3e-2")),
     "thin_plate": Problem("thin_plate", 2.56e9, "II.B.sx1.f9", 0.5),
     "plate": Problem("plate", 2.56e9, "II.A.sx1.f9", 0.5),
 }
@@ -48,6 +50,7 @@ def read_reference(folder: Path, problem: Problem, polarization: str) -> tuple[n
 def solve(problem: Problem, folder: Path, options: argparse.Namespace) -> tuple[str, float]:
     """The output of echomot rcs, and the CPU seconds that it took from the mesh."""
     keys = [f"output.file={folder / 'result.h5'}", f"incident.max_frequency={problem.frequency}"]
+    keys += problem.keys
     if problem.edge:
         bodies.write_off(folder / "body.off", bodies.BODIES[problem.body](problem.edge))
         keys.append(f"mesh.file={folder / 'body.off'}")
