@@ -14,6 +14,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import LogLocator
 from program import LIGHT_SPEED, PROJECT, add_options, call, cpu_seconds, settings, table
 
 sys.path.append(str(PROJECT / "tests/support"))
@@ -68,6 +69,10 @@ def plot(measurements: Measurements, path: Path) -> None:
             axes.annotate(f"{row['size']:,}", point, xytext=(5, 4), textcoords="offset points", fontsize=8)
     axes.set(xlabel="CPU time (s)", ylabel="mean error (dB)", title="Bistatic RCS of a sphere, ka = 1 to 8")
     axes.margins(0.1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     axes.grid(which="both", alpha=0.25)
     axes.legend()
     figure.savefig(path, dpi=100)
