@@ -1,7 +1,12 @@
 #include "base/timers.h"
 
-#include <sys/resource.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
+
+/* Asking for the memory after each of a small step's phases would cost more than they do. */
+static const double SAMPLING_SECONDS = 0.02;
 
 const char *em_phase_name(em_phase phase)
 {
@@ -25,10 +30,19 @@ double em_now(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* getrusage would give the peak of the process that started this one, if that was larger. */
 double em_peak_memory(void)
 {
-    struct rusage usage;
-    return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : 0;
+    FILE *status = fopen("/proc/self/status", "r");
+    if (!status)
+        return 0;
+    char line[256];
+    double kibibytes = 0;
+    while (kibibytes == 0 && fgets(line, sizeof line, status))
+        if (strncmp(line, "VmHWM:", 6) == 0)
+            kibibytes = (double)strtoll(line + 6, NULL, 10);
+    fclose(status);
+    return 1024 * kibibytes;
 }
 
 void em_timers_start(em_timers *timers)
@@ -40,6 +54,10 @@ void em_timers_lap(em_timers *timers, em_phase phase)
 {
     const double now = em_now();
     timers->phase[phase].seconds += now - timers->mark;
-    timers->phase[phase].peak_bytes = em_peak_memory();
+    if (now > timers->sampled_at + SAMPLING_SECONDS) {
+        timers->peak_bytes = em_peak_memory();
+        timers->sampled_at = now;
+    }
+    timers->phase[phase].peak_bytes = timers->peak_bytes;
     timers->mark = now;
 }

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     em_phase_cost phase[EM_PHASE_COUNT];
     double mark; /* when the running phase began */
+    double peak_bytes, sampled_at;
 } em_timers;
 
 /** A short lower-case name. */

@@ -5,6 +5,7 @@ goes as exp(-i omega t), and the wave travels along +z with E along x. Units are
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,6 +48,7 @@ def bistatic_rcs(wavenumber: float, radius: float, angles: np.ndarray) -> tuple[
     return scale * abs(a @ tau + b @ pi) ** 2, scale * abs(a @ pi + b @ tau) ** 2
 
 
+@lru_cache(maxsize=1)
 def _mode_histories(pulse: Callable[[np.ndarray], np.ndarray], radius: float, step: float,
                     steps: int, oversample: int) -> tuple[np.ndarray, np.ndarray]:
     """The histories [step, order] of E_n i / (x xi_n') and -E_n / (x xi_n), which make up H on the sphere."""
@@ -63,7 +65,7 @@ def _mode_histories(pulse: Callable[[np.ndarray], np.ndarray], radius: float, st
         xi, xi_slope = _riccati_hankel(orders, x)
         modes = np.nan_to_num([1j * weight / xi_slope, -weight / xi], nan=0, posinf=0, neginf=0)
     electric, magnetic = np.fft.irfft(modes.conj(), count)[:, :, : steps * oversample: oversample]
-    return electric.T, magnetic.T
+    return np.ascontiguousarray(electric.T), np.ascontiguousarray(magnetic.T)
 
 
 def surface_current(points: np.ndarray, step: float, steps: int, pulse: Callable[[np.ndarray], np.ndarray],
@@ -78,9 +80,11 @@ def surface_current(points: np.ndarray, step: float, steps: int, pulse: Callable
     x, y, z = axes @ points.T
     theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     electric, magnetic = _mode_histories(pulse, radius, step, steps, oversample)
-    pi, tau = _pi_tau(np.arange(1, electric.shape[1] + 1), np.cos(theta))
-    h_theta = np.sin(phi) * (electric @ pi + magnetic @ tau)
-    h_phi = np.cos(phi) * (electric @ tau + magnetic @ pi)
+    rings, ring = np.unique(theta.round(11), return_inverse=True)  # symmetric meshes repeat each angle
+    pi, tau = _pi_tau(np.arange(1, electric.shape[1] + 1), np.cos(rings))
+    even, odd = (electric + magnetic) @ (pi + tau) / 2, (electric - magnetic) @ (pi - tau) / 2
+    h_theta = np.sin(phi) * (even + odd)[:, ring]
+    h_phi = np.cos(phi) * (even - odd)[:, ring]
     phi_hat = np.column_stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi)]) @ axes
     theta_hat = np.cross(phi_hat, points / np.linalg.norm(points, axis=1, keepdims=True))
     return h_theta[..., None] * phi_hat - h_phi[..., None] * theta_hat

@@ -96,9 +96,9 @@ def compare_with_mie(result: Path, record: Record) -> None:
         centroids = file["mesh/vertices"][...][file["mesh/triangles"][...]].mean(axis=1)
         time, current = file["time"][...], file["waves/0/J"][...]
     sums = np.zeros(2)
-    for first in range(0, len(centroids), 10000):
-        exact = mie.surface_current(centroids[first:first + 10000], time[1], len(time), mie.paper_pulse)
-        sums += np.sum((current[:, first:first + 10000] - exact) ** 2), np.sum(exact**2)
+    for zone in np.array_split(np.argsort(centroids[:, 2]), 1 + len(centroids) // 10000):
+        exact = mie.surface_current(centroids[zone], time[1], len(time), mie.paper_pulse)
+        sums += np.sum((current[:, zone] - exact) ** 2), np.sum(exact**2)
     record.error = float(np.sqrt(sums[0] / sums[1]))
     chosen = int(np.argmin(np.linalg.norm(centroids - PROFILE_NEAR, axis=1)))
     record.profile = current[:, chosen].tolist()
