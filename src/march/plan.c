@@ -42,12 +42,21 @@ static double mean_side(const em_surface *surface)
     return sum / (3.0 * surface->mesh->triangle_count);
 }
 
+static em_global count_solid(const em_mesh *mesh)
+{
+    em_global count = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        count += mesh->bounds_solid[t];
+    return count;
+}
+
+/* The EFIE alone gains nothing from the finer steps, and its loop currents creep up faster with them. */
 static double default_step(const em_plan *plan)
 {
     const double period = 1 / em_incident_max_frequency(plan->incident);
     const double side = mean_side(&plan->surface) * plan->units.second;
-    const double step =
-        fmin(period / STEPS_A_PERIOD, fmax(side / STEPS_A_SIDE, period / MOST_STEPS_A_PERIOD));
+    const double most = count_solid(plan->surface.mesh) > 0 ? MOST_STEPS_A_PERIOD : STEPS_A_PERIOD;
+    const double step = fmin(period / STEPS_A_PERIOD, fmax(side / STEPS_A_SIDE, period / most));
     return fmin(step,
                 side); /* a step in which light passes many triangles makes Z1 dense and its solve slow */
 }
@@ -163,11 +172,9 @@ static em_error_model error_model(const em_plan *plan)
 /* Why the fast method cannot run this case, or NULL. */
 static const char *bar_to_fmm(const em_plan *plan)
 {
-    const em_mesh *mesh = plan->surface.mesh;
-    for (em_global t = 0; t < mesh->triangle_count; t++)
-        if (!mesh->bounds_solid[t])
-            return "the mesh has open surfaces or inner walls, which take the EFIE alone, and the fast "
-                   "method is unstable with it";
+    if (count_solid(plan->surface.mesh) < plan->surface.mesh->triangle_count)
+        return "the mesh has open surfaces or inner walls, which take the EFIE alone, and the fast "
+               "method is unstable with it";
     if (plan->near.cfie.theta == 0)
         return "solver.theta = 0 leaves the EFIE alone, and the fast method is unstable with it";
     return plan->near.cfie.spline_order != 2

@@ -83,6 +83,18 @@ class Solver(RunTest):
         self.assert_close(self.current(time_steps=60, **{f"solver_{key}": value for key, value in keys}),
                           planned)
 
+    def test_the_peak_memory_is_not_the_launchers(self):
+        ballast = np.ones(50_000_000)
+        self.current(time_steps=20)
+        self.assertTrue(1e6 < self.read("cost/peak_bytes").max() < ballast.nbytes)
+
+    def test_an_open_plate_stays_quiet_for_thirty_transits(self):
+        self.echomot("run", SOURCE / "inputs" / "plate.ini", *settings(
+            incident_phi=80, incident_polarization="theta", time_steps=1650, output_file="case.h5"))
+        size = np.linalg.norm(self.read("waves/0/J"), axis=2).max(axis=1)
+        late = self.read("time") > 30 * 0.3072 / 299792458
+        self.assertLess(size[late].max(), 0.01 * size.max())
+
     def test_a_slender_body_stays_stable(self):
         self.echomot("run", "case.ini", *settings(
             mesh_file=SOURCE / "inputs" / "almond.off", incident_sigma=0.012, time_step=0.003,
