@@ -50,7 +50,7 @@ static em_global count_solid(const em_mesh *mesh)
     return count;
 }
 
-/* The EFIE alone gains nothing from the finer steps, and its loop currents creep up faster with them. */
+/* With the EFIE alone, loop currents creep up, and faster with finer steps. */
 static double default_step(const em_plan *plan)
 {
     const double period = 1 / em_incident_max_frequency(plan->incident);
@@ -119,7 +119,7 @@ static void warn_of_instability(const em_plan *plan, double widest_spacing)
     if (o->equation == EM_CFIE3)
         em_warn("solver.equation = cfie3 is unstable at late times with the fast method, as the paper found");
     if (o->derivative == EM_DERIVATIVE_KERNEL)
-        em_warn("solver.derivative = kernel is unstable at late times, as the paper found");
+        em_warn("solver.derivative = kernel is less exact, and the paper found it unstable at late times");
     if (!o->order && plan->error > o->tolerance * (1 + 1e-9))
         em_warn("the orders that the case sets may leave an error of %.1e, above the tolerance", plan->error);
 }
