@@ -20,6 +20,7 @@ if(ECHOMOT_FUZZ)
 endif()
 if(ECHOMOT_SANITIZE OR ECHOMOT_FUZZ)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -UNDEBUG)
+  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # instrumented loops are not vectorised
   add_link_options(-fsanitize=address,undefined)
 endif()
 
