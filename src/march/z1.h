@@ -15,7 +15,7 @@ int em_petsc_status(PetscErrorCode code);
 
 /**
  * Collective. Gives `ksp` its operator, for vectors [row][wave], and its preconditioner, unless the PETSc
- * options name another. Rows are divided by their diagonal entries; `row_scale` [row] receives the factors.
+ * options name another. Rows are scaled to diagonal entries near 1; `row_scale` [row] receives the factors.
  * It lives in `pool`, but must be destroyed before that is freed, whatever the status.
  */
 int em_z1_create(KSP ksp, const em_global *row_start, const em_sparse *rows, int waves, em_phase_cost *cost,
