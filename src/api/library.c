@@ -1,6 +1,6 @@
 /* The public functions that belong to no object. */
 #include "base/log.h"
-#include "base/text.h"
+#include "base/numbers.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,5 @@
 /* The public functions on results. */
+#include "fields/current.h"
 #include "fields/geometry.h"
 #include "fields/rcs.h"
 #include "fields/transient.h"
@@ -89,9 +90,9 @@ int echomot_result_nearest_triangle(const echomot_result *result, const double p
     TRY(check_numbers("coordinates", 1, 3, point));
     double distance;
     *triangle = em_nearest_triangle(result->mesh, vec3_of(point[0], point[1], point[2]), &distance);
-    const em_facet facet = em_facet_of(result->mesh, (em_global)*triangle);
+    const em_triangle facet = em_mesh_triangle(result->mesh, (em_global)*triangle);
     for (int axis = 0; axis < 3; axis++)
-        centroid[axis] = em_facet_centroid(&facet).at[axis];
+        centroid[axis] = facet.centroid.at[axis];
     return ECHOMOT_OK;
 }
 
@@ -102,7 +103,7 @@ int echomot_result_current(echomot_result *result, int wave, int count, const in
     *series = NULL;
     if (count < 1 || !triangles)
         return em_fail(ECHOMOT_ERR_INPUT, "no triangles were given");
-    return em_transient_current(result, wave, count, triangles, series);
+    return em_current_history(result, wave, count, triangles, series);
 }
 
 int echomot_result_probe(echomot_result *result, int wave, int count, const double *points,

@@ -21,6 +21,12 @@ void em_error_set(const char *format, ...) __attribute__((format(printf, 1, 2)))
 /** The message of the latest failure. */
 const char *em_error_message(void);
 
+/** Puts the name of a file, unless that is NULL, before the message of a failure. Gives `status`. */
+static inline int em_blame(const char *name, int status)
+{
+    return status == ECHOMOT_OK || !name ? status : em_fail(status, "%s: %s", name, em_error_message());
+}
+
 /** Collective. The status of the lowest rank that failed, whose message every rank then holds. */
 int em_error_share(MPI_Comm comm, int status);
 

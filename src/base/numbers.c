@@ -1,5 +1,5 @@
-/* The numbers and lists of text.h. Only digits and an exponent reach strtod, so no locale can matter. */
-#include "base/text.h"
+/* Only digits and an exponent reach strtod, so no locale can matter. */
+#include "base/numbers.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,8 +2,11 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <string.h>
 #include <sys/stat.h>
+
+enum { MAX_SHARED_BYTES = 64 << 20 };
 
 static int read_stream(em_pool *pool, FILE *file, const char *path, char **bytes, size_t *size)
 {
@@ -138,6 +141,23 @@ int em_text_read(em_pool *pool, const char *path, char **text)
     const int status = em_text_decode(pool, path, bytes, size, text);
     em_pool_release(pool, bytes);
     return status;
+}
+
+int em_text_share(MPI_Comm comm, em_pool *pool, const char *path, char **text)
+{
+    int rank, status = ECHOMOT_OK;
+    MPI_Comm_rank(comm, &rank);
+    *text = NULL;
+    if (rank == 0)
+        status = em_text_read(pool, path, text);
+    uint64_t size = rank == 0 && status == ECHOMOT_OK ? strlen(*text) + 1 : 0;
+    if (size > MAX_SHARED_BYTES)
+        status = em_fail(ECHOMOT_ERR_INPUT, "%s is larger than %d MiB", path, MAX_SHARED_BYTES >> 20);
+    TRY(em_agree(comm, status));
+    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, comm);
+    TRY(em_agree(comm, rank == 0 ? ECHOMOT_OK : EM_ALLOC(pool, *text, size)));
+    MPI_Bcast(*text, (int)size, MPI_CHAR, 0, comm);
+    return ECHOMOT_OK;
 }
 
 char *em_text_next_line(char **cursor)

@@ -1,15 +1,10 @@
 /* A draft: the keys as the user gives them, each checked by itself. */
+#include "base/path.h"
 #include "base/text.h"
 #include "case/keys.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
-
-enum { MAX_FILE_BYTES = 64 << 20 };
 
 int em_case_create(em_case **draft)
 {
@@ -33,29 +28,6 @@ void em_case_destroy(em_case **spec)
     *spec = NULL;
 }
 
-int em_case_absolute_path(em_pool *pool, const char *folder, const char *path, const char **absolute)
-{
-    const char *home = getenv("HOME");
-    if (home && strncmp(path, "~/", 2) == 0) {
-        folder = home;
-        path += 2;
-    }
-    char current[PATH_MAX] = "";
-    if (*path == '/')
-        folder = "";
-    else if (*folder != '/' && !getcwd(current, sizeof current))
-        return em_fail(ECHOMOT_ERR_INPUT, "cannot find the current folder: %s", strerror(errno));
-    *absolute = em_text_format(pool, "%s%s%s%s%s", current, strlen(current) > 1 ? "/" : "", folder,
-                               *folder && folder[strlen(folder) - 1] != '/' ? "/" : "", path);
-    if (!*absolute)
-        return ECHOMOT_ERR_MEMORY;
-    for (const char *at = *absolute; *at; at++)
-        if ((unsigned char)*at < ' ')
-            return em_fail(ECHOMOT_ERR_INPUT, "the path holds a control character after '%.*s'",
-                           (int)(at - *absolute), *absolute);
-    return ECHOMOT_OK;
-}
-
 /* "auto" unsets a key that the program can choose for itself. */
 static bool means_unset(const em_key *key, const char *text)
 {
@@ -73,7 +45,7 @@ static int make_entry(em_case *draft, const em_key *key, char *value, const char
     if (means_unset(key, text))
         return ECHOMOT_OK;
     if (key->type == EM_VALUE_PATH)
-        TRY(em_case_absolute_path(&draft->pool, folder, value, &text));
+        TRY(em_path_absolute(&draft->pool, folder, value, &text));
     entry->text = text;
     return em_value_parse(key, text, draft, &entry->forms);
 }
@@ -104,29 +76,11 @@ int em_case_set(em_case *draft, const char *key, const char *value)
     return em_case_enter(draft, found, copy, "", 0);
 }
 
-int em_case_share_file(MPI_Comm comm, em_pool *pool, const char *path, char **text)
-{
-    int rank, status = ECHOMOT_OK;
-    MPI_Comm_rank(comm, &rank);
-    *text = NULL;
-    if (rank == 0)
-        status = em_text_read(pool, path, text);
-    uint64_t size = rank == 0 && status == ECHOMOT_OK ? strlen(*text) + 1 : 0;
-    if (size > MAX_FILE_BYTES)
-        status = em_fail(ECHOMOT_ERR_INPUT, "%s is larger than %d MiB", path, MAX_FILE_BYTES >> 20);
-    TRY(em_agree(comm, status));
-    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, comm);
-    TRY(em_agree(comm, rank == 0 ? ECHOMOT_OK : EM_ALLOC(pool, *text, size)));
-    MPI_Bcast(*text, (int)size, MPI_CHAR, 0, comm);
-    return ECHOMOT_OK;
-}
-
 static int read_into(MPI_Comm comm, const char *path, em_case *draft)
 {
     char *text = NULL;
-    TRY(em_case_share_file(comm, &draft->pool, path, &text));
-    const char *slash = strrchr(path, '/');
-    const char *folder = em_text_format(&draft->pool, "%.*s", slash ? (int)(slash - path) + 1 : 0, path);
+    TRY(em_text_share(comm, &draft->pool, path, &text));
+    const char *folder = em_text_format(&draft->pool, "%.*s", (int)(em_path_name(path) - path), path);
     draft->name = em_text_format(&draft->pool, "%s", path);
     return em_agree(comm,
                     folder && draft->name ? em_case_enter_text(draft, text, folder) : ECHOMOT_ERR_MEMORY);

@@ -2,6 +2,7 @@
  * The syntax of a case file. Builds of inih differ in their longest line, their comments and their treatment
  * of indentation. So inih sees each line only up to its value, unindented, and the value is taken from here.
  */
+#include "base/numbers.h"
 #include "base/text.h"
 #include "case/keys.h"
 

@@ -95,12 +95,6 @@ int em_case_enter(em_case *draft, const em_key *key, char *value, const char *fo
 /** Enters the keys of a case file's text, which it cuts up. */
 int em_case_enter_text(em_case *draft, char *text, const char *folder);
 
-/** `path` from `folder`, which is itself from the current folder. A leading ~/ is the home folder. */
-int em_case_absolute_path(em_pool *pool, const char *folder, const char *path, const char **absolute);
-
-/** Collective. em_text_read on rank 0, for all ranks. */
-int em_case_share_file(MPI_Comm comm, em_pool *pool, const char *path, char **text);
-
 /** The rows of time and value in a waveform's table. It cuts up the text. */
 int em_table_parse(em_pool *pool, const char *name, char *text, em_number_list *samples);
 

@@ -1,4 +1,5 @@
 /* From a draft to a resolved case: keys are checked against each other, and defaults are filled in. */
+#include "base/path.h"
 #include "base/text.h"
 #include "case/keys.h"
 
@@ -145,13 +146,11 @@ static int complete_output(em_case *spec)
 {
     if (spec->output.file)
         return ECHOMOT_OK;
-    const char *name = spec->name ? spec->name : "echomot";
-    if (strrchr(name, '/'))
-        name = strrchr(name, '/') + 1;
+    const char *name = spec->name ? em_path_name(spec->name) : "echomot";
     const char *dot = strrchr(name, '.');
     const char *file =
         em_text_format(&spec->pool, "%.*s.h5", dot && dot > name ? (int)(dot - name) : -1, name);
-    return file ? em_case_absolute_path(&spec->pool, "", file, &spec->output.file) : ECHOMOT_ERR_MEMORY;
+    return file ? em_path_absolute(&spec->pool, "", file, &spec->output.file) : ECHOMOT_ERR_MEMORY;
 }
 
 static int complete(const em_case *draft, em_case *spec)
@@ -167,17 +166,12 @@ static int complete(const em_case *draft, em_case *spec)
     return complete_output(spec);
 }
 
-static int located(const char *name, int status)
-{
-    return status == ECHOMOT_OK || !name ? status : em_fail(status, "%s: %s", name, em_error_message());
-}
-
 static int take_table(em_case *spec, char *text)
 {
     em_incident_options *in = &spec->incident;
     TRY(em_table_parse(&spec->pool, in->table, text, &in->samples));
     em_pool_release(&spec->pool, text);
-    return located(in->table, em_table_check(&in->samples));
+    return em_blame(in->table, em_table_check(&in->samples));
 }
 
 static int check_output_spares_inputs(const em_case *spec)
@@ -195,10 +189,10 @@ static int check_output_spares_inputs(const em_case *spec)
 
 static int resolve_into(MPI_Comm comm, const em_case *draft, em_case *spec)
 {
-    TRY(em_agree(comm, located(draft->name, complete(draft, spec))));
+    TRY(em_agree(comm, em_blame(draft->name, complete(draft, spec))));
     if (spec->incident.table) {
         char *text = NULL;
-        TRY(em_case_share_file(comm, &spec->pool, spec->incident.table, &text));
+        TRY(em_text_share(comm, &spec->pool, spec->incident.table, &text));
         TRY(em_agree(comm, take_table(spec, text)));
     }
     int rank;

@@ -1,4 +1,5 @@
 /* A tabulated waveform: rows of time and value, as instruments and spreadsheets write them. */
+#include "base/numbers.h"
 #include "base/text.h"
 #include "case/keys.h"
 

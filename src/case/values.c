@@ -1,4 +1,5 @@
 /* The spelling of each type of value, read and written. */
+#include "base/numbers.h"
 #include "base/text.h"
 #include "case/keys.h"
 

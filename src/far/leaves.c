@@ -1,7 +1,7 @@
 #include "far/leaves.h"
 
 #include "base/quadrature.h"
-#include "tree/curve.h"
+#include "base/sort.h"
 #include "tree/halo.h"
 
 #include <omp.h>

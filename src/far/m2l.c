@@ -1,7 +1,7 @@
 #include "far/m2l.h"
 
+#include "base/sort.h"
 #include "far/spectra.h"
-#include "tree/curve.h"
 #include "tree/halo.h"
 
 #include <omp.h>

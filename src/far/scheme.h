@@ -3,6 +3,7 @@
 #define EM_SCHEME_H
 
 #include "far/interpolant.h"
+#include "tree/cfie.h"
 #include "tree/octree.h"
 
 /** The seven moments: the vector potential's three, then the charge's and the curl's three, whose kernel is

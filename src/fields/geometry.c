@@ -1,37 +1,19 @@
 #include "fields/geometry.h"
 
-em_bearing em_bearing_of(double theta, double phi)
+em_triangle em_triangle_quarter(const em_triangle *facet, int quarter)
 {
-    const double t = fmod(theta, 360) * M_PI / 180, p = fmod(phi, 360) * M_PI / 180;
-    return (em_bearing){vec3_of(sin(t) * cos(p), sin(t) * sin(p), cos(t)),
-                        vec3_of(cos(t) * cos(p), cos(t) * sin(p), -sin(t)), vec3_of(-sin(p), cos(p), 0)};
-}
-
-em_facet em_facet_of(const em_mesh *mesh, em_global triangle)
-{
-    em_facet facet;
-    for (int k = 0; k < 3; k++)
-        facet.corner[k] = mesh->vertices[mesh->triangles[triangle][k]];
-    for (int k = 0; k < 3; k++)
-        facet.side[k] = vec3_distance(facet.corner[(k + 1) % 3], facet.corner[(k + 2) % 3]);
-    return facet;
-}
-
-em_facet em_facet_quarter(const em_facet *facet, int quarter)
-{
-    em_facet part;
+    vec3 corner[3];
     for (int k = 0; k < 3; k++) {
         const int a = quarter < 3 ? quarter : (k + 1) % 3, b = quarter < 3 ? k : (k + 2) % 3;
-        part.corner[k] = vec3_scale(0.5, vec3_add(facet->corner[a], facet->corner[b]));
-        part.side[k] = facet->side[k] / 2;
+        corner[k] = vec3_scale(0.5, vec3_add(facet->corner[a], facet->corner[b]));
     }
-    return part;
+    return em_triangle_of(corner);
 }
 
-static double facet_distance(const em_facet *facet, vec3 point)
+static double facet_distance(const em_triangle *facet, vec3 point)
 {
     const vec3 *c = facet->corner;
-    const vec3 normal = vec3_unit(vec3_cross(vec3_sub(c[1], c[0]), vec3_sub(c[2], c[0])));
+    const vec3 normal = facet->normal;
     double to_outline = INFINITY;
     bool above = true;
     for (int k = 0; k < 3; k++) {
@@ -49,9 +31,9 @@ em_global em_nearest_triangle(const em_mesh *mesh, vec3 point, double *distance)
     double best = INFINITY;
     *distance = INFINITY;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
-        const em_facet facet = em_facet_of(mesh, t);
-        const double to_centroid = vec3_distance(point, em_facet_centroid(&facet));
-        if (to_centroid - em_facet_longest(&facet) > best)
+        const em_triangle facet = em_mesh_triangle(mesh, t);
+        const double to_centroid = vec3_distance(point, facet.centroid);
+        if (to_centroid - facet.longest > best)
             continue;
         const double to_facet = facet_distance(&facet, point), score = to_facet + 1e-9 * to_centroid;
         if (score < best) {

@@ -17,9 +17,9 @@ typedef struct {
 typedef void em_radiate_kernel(const em_cloud *cloud, const double direction[3], double sum[6]);
 
 /** out[n] += sum_j tap[j] in[n - j] for n < count. `taps` is a multiple of EM_FILTER_GROUP. */
-typedef void em_filter_kernel(int taps, const double *tap, const double *in, int count, double *out);
+typedef void em_convolve_kernel(int taps, const double *tap, const double *in, int count, double *out);
 
 EM_ISA_DECLARE(em_radiate_kernel, em_radiate);
-EM_ISA_DECLARE(em_filter_kernel, em_filter);
+EM_ISA_DECLARE(em_convolve_kernel, em_convolve);
 
 #endif

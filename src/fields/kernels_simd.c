@@ -37,7 +37,7 @@ void EM_ISA_NAME(em_radiate)(const em_cloud *cloud, const double direction[3], d
     }
 }
 
-void EM_ISA_NAME(em_filter)(int taps, const double *tap, const double *in, int count, double *out)
+void EM_ISA_NAME(em_convolve)(int taps, const double *tap, const double *in, int count, double *out)
 {
     for (int j = 0; j < taps; j += EM_FILTER_GROUP) {
         const double a = tap[j], b = tap[j + 1], c = tap[j + 2], d = tap[j + 3];

@@ -2,6 +2,7 @@
 
 #include "base/quadrature.h"
 #include "fields/kernels.h"
+#include "mesh/triangle.h"
 
 /* Six points follow the phase to 1e-5 on a triangle a fifth of a wavelength wide. */
 enum { RULE_POINTS = 6, CLOUD_TRIANGLES = EM_CLOUD_POINTS / RULE_POINTS, BEARINGS_AT_ONCE = 1024 };
@@ -19,12 +20,12 @@ static void fill_cloud(const source *s, em_global first, em_cloud *cloud)
     const vec3 middle = vec3_scale(0.5, vec3_add(s->mesh->low, s->mesh->high));
     *cloud = (em_cloud){0};
     for (em_global t = first; t < em_min(first + CLOUD_TRIANGLES, s->mesh->triangle_count); t++) {
-        const em_facet facet = em_facet_of(s->mesh, t);
+        const em_triangle facet = em_mesh_triangle(s->mesh, t);
         for (int i = 0; i < RULE_POINTS; i++, cloud->count++) {
             const vec3 y = em_rule_point(&s->rule, i, facet.corner);
             vec3 re = {{0}}, im = {{0}};
             for (int k = 0; k < 3; k++) {
-                const vec3 f = vec3_scale(s->rule.weight[i], em_facet_half_function(&facet, k, y));
+                const vec3 f = vec3_scale(s->rule.weight[i], em_half_function(&facet, k, y));
                 re = vec3_add_scaled(re, creal(s->half[3 * t + k]), f);
                 im = vec3_add_scaled(im, cimag(s->half[3 * t + k]), f);
             }

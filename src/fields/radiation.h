@@ -2,7 +2,8 @@
 #ifndef EM_RADIATION_H
 #define EM_RADIATION_H
 
-#include "fields/geometry.h"
+#include "base/bearing.h"
+#include "mesh/mesh.h"
 
 #include <complex.h>
 

@@ -1,6 +1,7 @@
 #include "fields/rcs.h"
 
 #include "base/log.h"
+#include "base/share.h"
 #include "fields/radiation.h"
 
 #include <string.h>
@@ -105,16 +106,15 @@ int em_rcs_bistatic(em_solution *solution, int wave, int frequencies, const doub
     const size_t row_length = 2 * (size_t)directions;
     memset(rcs, 0, sizeof *rcs * frequencies * row_length);
 
-    int first, end;
-    em_solution_share(solution, directions, &first, &end);
+    const em_share share = em_share_of(solution->comm, directions);
     em_pool pool = {0};
     em_bearing *bearings;
-    int status = EM_ALLOC(&pool, bearings, end - first);
+    int status = EM_ALLOC(&pool, bearings, share.count);
     if (status == ECHOMOT_OK) {
-        for (int d = first; d < end; d++)
-            bearings[d - first] = em_bearing_of(angles[d][0], angles[d][1]);
-        status = wave_rcs(&pool, solution, wave, frequencies, frequency, end - first, bearings, row_length,
-                          rcs + 2 * (size_t)first);
+        for (int d = 0; d < share.count; d++)
+            bearings[d] = em_bearing_of(angles[share.first + d][0], angles[share.first + d][1]);
+        status = wave_rcs(&pool, solution, wave, frequencies, frequency, share.count, bearings, row_length,
+                          rcs + 2 * (size_t)share.first);
     }
     em_pool_free(&pool);
     return em_solution_sum(solution, status, frequencies * row_length, rcs);

@@ -7,6 +7,8 @@
 #include "fields/retarded.h"
 
 #include "base/quadrature.h"
+#include "base/share.h"
+#include "fields/geometry.h"
 #include "fields/kernels.h"
 
 #include <omp.h>
@@ -22,12 +24,12 @@ typedef struct {
     const em_solution *solution;
     const em_observer *observer;
     const em_rule *rule;
-    int capacity;   /* taps of each part */
-    int base;       /* the lag of tap 0, counted from the observer's delay */
-    int first, end; /* the taps in use */
-    double *tap;    /* [part][capacity] */
-    em_facet facet; /* the triangle in hand, */
-    int side;       /* and its half function */
+    int capacity;      /* taps of each part */
+    int base;          /* the lag of tap 0, counted from the observer's delay */
+    int first, end;    /* the taps in use */
+    double *tap;       /* [part][capacity] */
+    em_triangle facet; /* the triangle in hand, */
+    int side;          /* and its half function */
 } filter;
 
 typedef struct {
@@ -74,7 +76,7 @@ static void gains(const filter *f, vec3 y, double weight, double gain[EM_PROBE_P
 {
     const double mu = f->solution->spec->mu, epsilon = f->solution->spec->epsilon,
                  c = f->solution->light_speed;
-    const vec3 v = vec3_scale(weight / (4 * M_PI), em_facet_half_function(&f->facet, f->side, y));
+    const vec3 v = vec3_scale(weight / (4 * M_PI), em_half_function(&f->facet, f->side, y));
     if (f->observer->far) {
         gain[0][2] = -mu * vec3_dot(v, f->observer->bearing.theta);
         gain[1][2] = -mu * vec3_dot(v, f->observer->bearing.phi);
@@ -109,12 +111,12 @@ static void add_point(filter *f, vec3 y, double weight)
                 f->tap[part * f->capacity + first + j] += gain[part][m] * value[m][j];
 }
 
-static void add_piece(filter *f, const em_facet *piece, double weight, int depth)
+static void add_piece(filter *f, const em_triangle *piece, double weight, int depth)
 {
     if (!f->observer->far && depth < MAX_DEPTH &&
-        em_facet_longest(piece) > CUT_ABOVE * vec3_distance(f->observer->point, em_facet_centroid(piece))) {
+        piece->longest > CUT_ABOVE * vec3_distance(f->observer->point, piece->centroid)) {
         for (int quarter = 0; quarter < 4; quarter++) {
-            const em_facet part = em_facet_quarter(piece, quarter);
+            const em_triangle part = em_triangle_quarter(piece, quarter);
             add_piece(f, &part, weight / 4, depth + 1);
         }
         return;
@@ -133,7 +135,7 @@ static void build_filter(filter *f, em_rwg function, int parts)
     memset(f->tap, 0, sizeof *f->tap * parts * f->capacity);
     for (int half = 0; half < 2; half++) {
         const em_global side = half == 0 ? function.plus : function.minus;
-        f->facet = em_facet_of(mesh, side / 3);
+        f->facet = em_mesh_triangle(mesh, side / 3);
         f->side = side % 3;
         add_piece(f, &f->facet, half == 0 ? 1 : -1, 0);
     }
@@ -143,7 +145,7 @@ static void build_filter(filter *f, em_rwg function, int parts)
 static void observe(const em_solution *s, const workspace *w, em_global first_rwg, em_global rwgs,
                     const em_observer *observer, double *field)
 {
-    em_filter_kernel *kernel = EM_ISA_PICK(em_filter, em_cpu_isa());
+    em_convolve_kernel *kernel = EM_ISA_PICK(em_convolve, em_cpu_isa());
     const size_t values = (size_t)w->parts * w->steps;
 #pragma omp parallel
     {
@@ -170,8 +172,8 @@ static int filter_capacity(const em_solution *s)
 {
     double longest = 0;
     for (em_global t = 0; t < s->mesh->triangle_count; t++) {
-        const em_facet facet = em_facet_of(s->mesh, t);
-        longest = fmax(longest, em_facet_longest(&facet));
+        const em_triangle facet = em_mesh_triangle(s->mesh, t);
+        longest = fmax(longest, facet.longest);
     }
     return 2 * ((int)ceil(longest / (s->light_speed * s->outline->step)) + 1) + MAX_TAPS + EM_FILTER_GROUP;
 }
@@ -179,15 +181,14 @@ static int filter_capacity(const em_solution *s)
 static int add_own_share(const em_solution *s, workspace *w, int wave, int count,
                          const em_observer *observers, double *field)
 {
-    em_global first, end;
-    em_solution_share(s, s->mesh->rwg_count, &first, &end);
+    const em_share share = em_share_of(s->comm, s->mesh->rwg_count);
     const size_t length = (size_t)w->lead_in + w->steps, threads = omp_get_max_threads();
-    const em_global batch = em_min(end - first, 64 + (int)(HISTORY_VALUES / length));
+    const em_global batch = em_min(share.count, 64 + (int)(HISTORY_VALUES / length));
     TRY(EM_ALLOC(&w->pool, w->stored, (size_t)batch * w->steps));
     TRY(EM_ALLOC(&w->pool, w->history, batch * length));
     TRY(EM_ALLOC(&w->pool, w->tap, threads * w->parts * w->lead_in));
     TRY(EM_ALLOC(&w->pool, w->received, threads * w->parts * w->steps));
-    for (; first < end; first += batch) {
+    for (em_global first = share.first, end = first + share.count; first < end; first += batch) {
         const em_global rwgs = em_min(batch, end - first);
         TRY(em_result_coefficients(s->file, wave, 0, w->steps, first, rwgs, w->stored));
 #pragma omp parallel for

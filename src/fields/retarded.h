@@ -2,7 +2,7 @@
 #ifndef EM_RETARDED_H
 #define EM_RETARDED_H
 
-#include "fields/geometry.h"
+#include "base/bearing.h"
 #include "fields/solution.h"
 
 /** A probe has E in V/m and H in A/m. A far observer has r E_theta and r E_phi in V, at the time t + r / c.

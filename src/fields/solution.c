@@ -64,12 +64,6 @@ int em_solution_check_wave(const em_solution *solution, int wave)
     return ECHOMOT_OK;
 }
 
-void em_solution_share(const em_solution *solution, int count, int *first, int *end)
-{
-    *first = (int)((int64_t)count * solution->rank / solution->ranks);
-    *end = (int)((int64_t)count * (solution->rank + 1) / solution->ranks);
-}
-
 int em_solution_sum(const em_solution *solution, int status, size_t count, double *values)
 {
     enum { MESSAGE = 1 << 24 };

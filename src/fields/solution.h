@@ -26,9 +26,6 @@ void em_solution_close(em_solution **solution);
 /** ECHOMOT_ERR_INPUT unless the result has this wave and the run has begun it. */
 int em_solution_check_wave(const em_solution *solution, int wave);
 
-/** This rank's share of `count` items is [*first, *end). */
-void em_solution_share(const em_solution *solution, int count, int *first, int *end);
-
 /** Collective. Once the ranks agree that `status` is good, replaces each value by its sum over the ranks. */
 int em_solution_sum(const em_solution *solution, int status, size_t count, double *values);
 

@@ -1,5 +1,6 @@
 #include "fields/transient.h"
 
+#include "fields/geometry.h"
 #include "fields/retarded.h"
 
 /* How many steps away from time 0 a history may begin. */
@@ -8,50 +9,16 @@ static const double MAX_DELAY = 1e7;
 /* A probe closer than this share of the nearest triangle's size is on it. */
 static const double TOUCHING = 1e-6;
 
-static int series_create(int count, int columns, em_series **series)
-{
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *series, 1));
-    **series = (em_series){.pool = pool, .count = count, .columns = columns};
-    return EM_ALLOC(&(*series)->pool, (*series)->table, count);
-}
-
-void em_series_destroy(em_series **series)
-{
-    if (*series)
-        em_pool_free(&(*series)->pool);
-    *series = NULL;
-}
-
-/* Gives an observer the rows for steps first ... end - 1, with their times. */
-static int series_add_rows(em_series *series, int observer, int first, int end, double step)
-{
-    struct em_series_table *table = &series->table[observer];
-    table->rows = end - first;
-    TRY(EM_ALLOC(&series->pool, table->values, (size_t)table->rows * series->columns));
-    for (int row = 0; row < table->rows; row++)
-        table->values[(size_t)row * series->columns] = (first + row) * step;
-    return ECHOMOT_OK;
-}
-
-static int series_finish(const em_solution *s, int status, em_series **series)
-{
-    status = em_agree(s->comm, status);
-    if (status != ECHOMOT_OK)
-        em_series_destroy(series);
-    return status;
-}
-
 static int place_probe(const em_solution *s, int wave, vec3 point, em_observer *observer)
 {
     double distance;
-    const em_facet nearest = em_facet_of(s->mesh, em_nearest_triangle(s->mesh, point, &distance));
+    const em_triangle nearest = em_mesh_triangle(s->mesh, em_nearest_triangle(s->mesh, point, &distance));
     const double delay = floor(distance / (s->light_speed * s->outline->step));
     const em_wave *source = em_incident_wave(s->incident, wave);
     const char *fault = NULL;
     if (!(delay < MAX_DELAY))
         fault = "is too far from the body for a history in steps; use the far field";
-    else if (distance < TOUCHING * em_facet_longest(&nearest))
+    else if (distance < TOUCHING * nearest.longest)
         fault = "lies on the surface, where the field jumps; move it to one side";
     else if (source->is_dipole && vec3_distance(point, source->origin) == 0)
         fault = "lies on the dipole, where the field is infinite";
@@ -126,7 +93,7 @@ static int fill_fields(const em_solution *s, int wave, const em_observer *observ
     for (int i = 0; i < series->count; i++) {
         const em_observer *o = &observers[i];
         const int first = first_step(s, wave, o);
-        TRY(series_add_rows(series, i, first, o->delay + steps, s->outline->step));
+        TRY(em_series_add_rows(series, i, first, o->delay + steps, s->outline->step));
         for (int n = first - o->delay; n < steps; n++) {
             double *row = series->table[i].values + (size_t)(n + o->delay - first) * series->columns;
             incident_parts(s, wave, o, row[0], row + 1 + parts);
@@ -149,7 +116,7 @@ static int fields(const em_solution *s, int wave, int count, const vec3 *points,
     em_pool pool = {0};
     em_observer *observers = NULL;
     double *scattered = NULL;
-    int status = series_create(count, 1 + 2 * parts, series);
+    int status = em_series_create(count, 1 + 2 * parts, series);
     if (status == ECHOMOT_OK)
         status = EM_ALLOC(&pool, observers, count);
     if (status == ECHOMOT_OK)
@@ -161,7 +128,7 @@ static int fields(const em_solution *s, int wave, int count, const vec3 *points,
     if (status == ECHOMOT_OK)
         status = fill_fields(s, wave, observers, scattered, *series);
     em_pool_free(&pool);
-    return series_finish(s, status, series);
+    return em_series_finish(s->comm, status, series);
 }
 
 int em_transient_probes(const em_solution *solution, int wave, int count, const vec3 *points,
@@ -174,57 +141,4 @@ int em_transient_far_field(const em_solution *solution, int wave, int count, con
                            em_series **series)
 {
     return fields(solution, wave, count, NULL, angles, series);
-}
-
-/* Adds `sign` times a side's half function, at the centroid, with the coefficients J^b. */
-static void add_half_function(const em_solution *s, em_global side, double sign, const float *coefficient,
-                              struct em_series_table *table)
-{
-    /* N_d(1), N_d(2), N_d(3), for J(a dt) = sum_k N_d(k) J^(a-k). */
-    static const double AT_KNOTS[][3] = {{1}, {0.5, 0.5}, {1.0 / 6, 4.0 / 6, 1.0 / 6}};
-    const em_facet facet = em_facet_of(s->mesh, side / 3);
-    const vec3 *c = facet.corner;
-    const double area = vec3_norm(vec3_cross(vec3_sub(c[1], c[0]), vec3_sub(c[2], c[0]))) / 2;
-    const vec3 f =
-        vec3_scale(sign / area, em_facet_half_function(&facet, side % 3, em_facet_centroid(&facet)));
-    for (int a = 0; a < table->rows; a++)
-        for (int k = 1; k <= em_min(a, 3); k++)
-            for (int axis = 0; axis < 3; axis++)
-                table->values[4 * (size_t)a + 1 + axis] +=
-                    AT_KNOTS[s->outline->spline_order - 1][k - 1] * coefficient[a - k] * f.at[axis];
-}
-
-static int fill_currents(const em_solution *s, int wave, const int64_t *triangles, em_series *series)
-{
-    const int steps = s->outline->progress[wave].steps;
-    float *coefficient;
-    TRY(EM_ALLOC(&series->pool, coefficient, steps));
-    for (int i = 0; i < series->count; i++) {
-        if (triangles[i] < 0 || triangles[i] >= s->mesh->triangle_count)
-            return em_fail(ECHOMOT_ERR_INPUT, "there is no triangle %lld; the mesh has 0 to %d",
-                           (long long)triangles[i], s->mesh->triangle_count - 1);
-        TRY(series_add_rows(series, i, 0, steps, s->outline->step));
-        for (em_global r = 0; r < s->mesh->rwg_count; r++) {
-            const em_rwg function = s->mesh->rwg[r];
-            const bool plus = function.plus / 3 == triangles[i];
-            if (!plus && function.minus / 3 != triangles[i])
-                continue;
-            TRY(em_result_coefficients(s->file, wave, 0, steps, r, 1, coefficient));
-            add_half_function(s, plus ? function.plus : function.minus, plus ? 1 : -1, coefficient,
-                              &series->table[i]);
-        }
-    }
-    em_pool_release(&series->pool, coefficient);
-    return ECHOMOT_OK;
-}
-
-int em_transient_current(const em_solution *solution, int wave, int count, const int64_t *triangles,
-                         em_series **series)
-{
-    *series = NULL;
-    TRY(em_solution_check_wave(solution, wave));
-    int status = series_create(count, 4, series);
-    if (status == ECHOMOT_OK)
-        status = fill_currents(solution, wave, triangles, *series);
-    return series_finish(solution, status, series);
 }

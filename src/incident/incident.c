@@ -1,5 +1,6 @@
 #include "incident/incident.h"
 
+#include "base/bearing.h"
 #include "base/log.h"
 #include "incident/waveform.h"
 
@@ -18,17 +19,6 @@ struct em_incident {
     wave_on_body *waves;
 };
 
-/* Exact at right angles, so that a wave along an axis has no stray components. */
-static double sin_degrees(double angle)
-{
-    return fmod(angle, 180) == 0 ? 0 : sin(angle * (M_PI / 180));
-}
-
-static double cos_degrees(double angle)
-{
-    return sin_degrees(90 - angle);
-}
-
 static em_wave aim_wave(const em_incident_options *in, int direction)
 {
     em_wave wave = {.origin = in->origin};
@@ -42,18 +32,15 @@ static em_wave aim_wave(const em_incident_options *in, int direction)
     }
     wave.theta = in->theta.values[direction / in->phi.count];
     wave.phi = in->phi.values[direction % in->phi.count];
-    const double across = sin_degrees(wave.theta);
-    wave.direction =
-        vec3_of(-across * cos_degrees(wave.phi), -across * sin_degrees(wave.phi), -cos_degrees(wave.theta));
+    wave.direction = vec3_scale(-1, em_bearing_of(wave.theta, wave.phi).radial);
     return wave;
 }
 
 static int polarize(const em_polarization *polarization, int which, em_wave *wave)
 {
-    const double c = cos_degrees(wave->phi), s = sin_degrees(wave->phi), up = cos_degrees(wave->theta);
     if (polarization->count > 0) {
-        wave->polarization = polarization->is_phi[which] ? vec3_of(-s, c, 0)
-                                                         : vec3_of(up * c, up * s, -sin_degrees(wave->theta));
+        const em_bearing from = em_bearing_of(wave->theta, wave->phi);
+        wave->polarization = polarization->is_phi[which] ? from.phi : from.theta;
         return ECHOMOT_OK;
     }
     /* Vectors typed with three digits are square to about 1e-3. */

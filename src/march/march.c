@@ -1,9 +1,9 @@
 #include "march/march.h"
 
+#include "base/sort.h"
 #include "far/far.h"
 #include "march/blueprint.h"
 #include "march/solve.h"
-#include "tree/curve.h"
 #include "tree/halo.h"
 
 struct em_march_tap {

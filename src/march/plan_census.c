@@ -1,8 +1,8 @@
 #include "march/plan_census.h"
 
+#include "base/sort.h"
 #include "far/spectra.h"
 #include "far/top_grid.h"
-#include "tree/curve.h"
 
 #include <stdlib.h>
 

@@ -36,11 +36,10 @@ static void add_facet(em_tester *tester, const em_rows *rows, em_global place, e
     const em_global t = rows->tree->triangle[place];
     const em_triangle shape = em_surface_triangle(surface, t);
     facet *f = &p->facets[p->count];
-    double spread = 0;
+
     for (int k = 0; k < 3; k++) {
         f->theta_normal[k] = (float)(em_cfie_theta(&tester->cfie, surface, t) * shape.normal.at[k]);
         f->half_side[k] = (float)(shape.side[k] / 2);
-        spread += shape.side[k] * shape.side[k] / 36;
         for (int i = 0; i < 3; i++)
             f->to_corner[k][i] = (float)(shape.corner[k].at[i] - shape.centroid.at[i]);
     }
@@ -53,9 +52,7 @@ static void add_facet(em_tester *tester, const em_rows *rows, em_global place, e
         if (row < 0 || row >= row_count)
             continue;
         p->half[row][of->sign[slot] < 0] = (uint16_t)(3 * p->count + k);
-        const double side = shape.side[k] * surface->length,
-                     arm = vec3_distance(shape.centroid, shape.corner[k]);
-        gram[row] += (float)(side * side * (spread + arm * arm) / (4 * shape.area));
+        gram[row] += (float)(surface->length * surface->length * em_half_function_product(&shape, k, k));
     }
     p->count++;
 }

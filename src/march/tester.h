@@ -4,6 +4,7 @@
 #define EM_TESTER_H
 
 #include "incident/incident.h"
+#include "tree/cfie.h"
 #include "tree/ring.h"
 #include "tree/rows.h"
 

@@ -1,7 +1,7 @@
 #include "march/z1.h"
 
+#include "base/sort.h"
 #include "march/ilu.h"
-#include "tree/curve.h"
 #include "tree/halo.h"
 
 #include <omp.h>

@@ -41,7 +41,7 @@ static int build_walls(scene *s, em_pool *pool)
 {
     for (em_global t = 0; t < s->soup->triangle_count; t++)
         if (s->soup->bounds_solid[t])
-            TRY(em_box_tree_add(pool, &s->walls, em_triangle_box(s->soup, t), t));
+            TRY(em_box_tree_add(pool, &s->walls, em_soup_triangle_box(s->soup, t), t));
     return em_box_tree_build(pool, &s->walls);
 }
 
@@ -50,7 +50,7 @@ static int build_walls(scene *s, em_pool *pool)
 static int test_triangle(scene *s, em_pool *pool, em_global t)
 {
     const em_global own = s->component[t];
-    const vec3 centre = em_triangle_centre(s->soup, t);
+    const vec3 centre = em_soup_centre(s->soup, t);
     const em_box point = em_box_around(centre, 0);
     em_box ray = point;
     em_box_search search;
@@ -80,7 +80,7 @@ static int find_bodies(scene *s, em_pool *pool)
         if (b->triangles++ == 0)
             b->box = em_box_empty();
         if (soup->bounds_solid[t])
-            em_box_include(&b->box, em_triangle_box(soup, t));
+            em_box_include(&b->box, em_soup_triangle_box(soup, t));
     }
     for (em_global t = 0; t < soup->triangle_count; t++)
         if (s->component[t] == t && s->bodies[t].box.low.x <= s->bodies[t].box.high.x)

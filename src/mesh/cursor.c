@@ -1,6 +1,6 @@
 #include "mesh/cursor.h"
 
-#include "base/text.h"
+#include "base/numbers.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

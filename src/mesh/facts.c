@@ -1,6 +1,7 @@
 /* Measures of a mesh: size, quality and topology. */
 #include "mesh/edges.h"
 #include "mesh/sets.h"
+#include "mesh/triangle.h"
 
 static const double MEAN_EDGES_PER_WAVELENGTH = 5, LONGEST_EDGES_PER_WAVELENGTH = 3;
 

@@ -1,4 +1,5 @@
 /* Nastran bulk data: grid points, shell and solid elements, coordinate systems and INCLUDE. */
+#include "base/path.h"
 #include "base/text.h"
 #include "mesh/card.h"
 #include "mesh/lookup.h"
@@ -127,8 +128,7 @@ static int included_path(em_pool *pool, source *from, char **path)
         name.end = cursor->at;
     }
     em_take_line(cursor);
-    const char *slash = strrchr(from->path, '/');
-    size_t length = slash && *name.at != '/' ? (size_t)(slash + 1 - from->path) : 0;
+    size_t length = *name.at != '/' ? (size_t)(em_path_name(from->path) - from->path) : 0;
     TRY(EM_ALLOC(pool, *path, length + (size_t)(name.end - name.at) + 1));
     memcpy(*path, from->path, length);
     while (name.at < name.end) {

@@ -1,6 +1,8 @@
 /* Ear clipping, best-shaped ear first, as seen along the polygon's mean normal. */
 #include "mesh/polygon.h"
 
+#include "mesh/triangle.h"
+
 static const double STRAIGHT = 1e-6;           /* radians: less of a turn is none */
 static const double BLOCKED = -2, HOLLOW = -4; /* added to the quality of an ear that is none */
 

@@ -11,12 +11,6 @@ int em_soup_read(const char *path, double unit, em_soup *soup);
 /** The same for a file in memory, without the path in messages. */
 int em_soup_parse(const char *path, const char *bytes, size_t size, double unit, em_soup *soup);
 
-/** Puts the file's name before the message of a failure. */
-static inline int em_blame(const char *path, int status)
-{
-    return status == ECHOMOT_OK ? status : em_fail(status, "%s: %s", path, em_error_message());
-}
-
 /** A shape's value is its number of corners. Solids list the corners round their base, then those above. */
 typedef enum { EM_TETRAHEDRON = 4, EM_PYRAMID = 5, EM_PRISM = 6, EM_HEXAHEDRON = 8 } em_solid;
 

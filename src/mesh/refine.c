@@ -153,7 +153,7 @@ static bool is_clear(const refinement *r, em_global holder, vec3 point)
 static int add_lattice_point(refinement *r, em_global t)
 {
     const lattice *l = &r->lattices[em_sets_find(r->region, r->surface.origin[t])];
-    vec3 point = snap(l, em_triangle_centre(r->surface.soup, t));
+    vec3 point = snap(l, em_soup_centre(r->surface.soup, t));
     const em_global holder = l->length > 0 ? locate(r, t, &point) : -1;
     if (holder < 0 || !is_clear(r, holder, point))
         return ECHOMOT_OK;

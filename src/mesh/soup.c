@@ -49,21 +49,14 @@ void em_soup_merge(em_soup *soup, em_global *target)
             soup->triangles[t][k] = target[soup->triangles[t][k]];
 }
 
-double em_triangle_quality(vec3 a, vec3 b, vec3 c)
-{
-    const vec3 u = vec3_sub(b, a), v = vec3_sub(c, a), w = vec3_sub(c, b);
-    const double squares = vec3_dot(u, u) + vec3_dot(v, v) + vec3_dot(w, w);
-    return squares > 0 ? 2 * sqrt(3) * vec3_norm(vec3_cross(u, v)) / squares : 0;
-}
-
-vec3 em_triangle_centre(const em_soup *soup, em_global triangle)
+vec3 em_soup_centre(const em_soup *soup, em_global triangle)
 {
     const em_global *c = soup->triangles[triangle];
     return vec3_scale(1.0 / 3,
                       vec3_add(vec3_add(soup->vertices[c[0]], soup->vertices[c[1]]), soup->vertices[c[2]]));
 }
 
-em_box em_triangle_box(const em_soup *soup, em_global triangle)
+em_box em_soup_triangle_box(const em_soup *soup, em_global triangle)
 {
     em_box box = em_box_empty();
     for (int k = 0; k < 3; k++)
@@ -75,7 +68,7 @@ em_box em_soup_box(const em_soup *soup)
 {
     em_box box = em_box_empty();
     for (em_global t = 0; t < soup->triangle_count; t++)
-        em_box_include(&box, em_triangle_box(soup, t));
+        em_box_include(&box, em_soup_triangle_box(soup, t));
     return box;
 }
 

@@ -37,11 +37,8 @@ static inline vec3 em_area_vector(const vec3 *vertices, const em_global corners[
     return vec3_cross(vec3_sub(vertices[corners[1]], a), vec3_sub(vertices[corners[2]], a));
 }
 
-/** 4 sqrt(3) area / sum of the squared sides: 1 for an equilateral triangle, 0 for a flat one. */
-double em_triangle_quality(vec3 a, vec3 b, vec3 c);
-
-vec3 em_triangle_centre(const em_soup *soup, em_global triangle);
-em_box em_triangle_box(const em_soup *soup, em_global triangle);
+vec3 em_soup_centre(const em_soup *soup, em_global triangle);
+em_box em_soup_triangle_box(const em_soup *soup, em_global triangle);
 
 /** The bounding box of the triangles. */
 em_box em_soup_box(const em_soup *soup);

@@ -125,7 +125,7 @@ int em_soup_check_seams(em_soup *soup, em_pool *pool)
     TRY(em_box_tree_build(pool, &tree));
     for (em_global t = 0; t < soup->triangle_count && r.count > 0; t++) {
         em_box_search search;
-        em_box_search_start(&search, &tree, em_triangle_box(soup, t));
+        em_box_search_start(&search, &tree, em_soup_triangle_box(soup, t));
         for (em_global v, tests = 0; tests < MAX_TESTS && (v = em_box_search_next(&search)) >= 0; tests++)
             if (touches(soup, t, v, r.reach[v] / 10)) {
                 const vec3 p = soup->vertices[v];

@@ -1,7 +1,7 @@
 #include "near/fill.h"
 
+#include "base/sort.h"
 #include "near/integrals.h"
-#include "tree/curve.h"
 
 #include <assert.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 #define EM_FILL_H
 
 #include "near/panel.h"
+#include "tree/cfie.h"
 
 typedef struct {
     em_cfie cfie;

@@ -1,5 +1,7 @@
 #include "near/integrals.h"
 
+#include "base/spline.h"
+
 void em_source_batch_set(em_source_batch *batch, int lane, const em_triangle *triangle)
 {
     for (int k = 0; k < 3; k++) {
@@ -24,21 +26,12 @@ int em_band_limit(const em_cfie *cfie, double longest)
 
 void em_identity_band(const em_cfie *cfie, const em_triangle *triangle, double entry[3][EM_SIDE_PAIRS])
 {
-    /* N and its slope from the left at 1, 2, 3, for each order. */
-    static const double value[3][3] = {{1, 0, 0}, {0.5, 0.5, 0}, {1.0 / 6, 2.0 / 3, 1.0 / 6}};
-    static const double slope[3][3] = {{1, -1, 0}, {1, -1, 0}, {0.5, 0, -0.5}};
-    const int d = cfie->spline_order - 1;
-    double spread = 0; /* the mean of |x - centroid|^2 */
-    for (int k = 0; k < 3; k++)
-        spread += triangle->side[k] * triangle->side[k] / 36;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            const double mean = spread + vec3_dot(vec3_sub(triangle->centroid, triangle->corner[i]),
-                                                  vec3_sub(triangle->centroid, triangle->corner[j]));
-            const double gram = triangle->side[i] * triangle->side[j] * mean / (4 * triangle->area);
-            for (int lag = 0; lag < 3; lag++)
-                entry[lag][3 * i + j] =
-                    cfie->theta * gram / 2 *
-                    (cfie->rate * slope[d][lag] / cfie->step + cfie->zeta * value[d][lag]);
-        }
+    const int order = cfie->spline_order;
+    for (int lag = 0; lag < EM_MAX_SPLINE_ORDER; lag++) {
+        const double in_time = cfie->rate * em_spline_slope_at_knot(order, lag + 1) / cfie->step +
+                               cfie->zeta * em_spline_at_knot(order, lag + 1);
+        for (int pair = 0; pair < EM_SIDE_PAIRS; pair++)
+            entry[lag][pair] =
+                cfie->theta / 2 * in_time * em_half_function_product(triangle, pair / 3, pair % 3);
+    }
 }

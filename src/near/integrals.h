@@ -4,7 +4,7 @@
 
 #include "base/cpu.h"
 #include "base/quadrature.h"
-#include "tree/surface.h"
+#include "tree/cfie.h"
 
 enum { EM_BATCH = 8, EM_SIDE_PAIRS = 9 };
 

@@ -2,13 +2,16 @@
 #ifndef EM_FORMAT_H
 #define EM_FORMAT_H
 
+#include "base/share.h"
+#include "base/spline.h"
 #include "mesh/mesh.h"
 #include "store/h5.h"
 
 #define EM_RESULT_FORMAT "echomot result"
 #define EM_CHECKPOINT_FORMAT "echomot checkpoint"
 enum { EM_RESULT_VERSION = 1, EM_CHECKPOINT_VERSION = 1 };
-enum { EM_MOST_STEPS = 1000000000, EM_SPLINE_TAIL = 3 /* J(a dt) needs at most so many earlier J^b */ };
+enum { EM_MOST_STEPS = 1000000000 };
+enum { EM_SPLINE_TAIL = EM_MAX_SPLINE_ORDER }; /* J(a dt) needs at most so many earlier J^b */
 
 /** All that a current depends on. A result and its checkpoint each hold a copy. */
 typedef struct {
@@ -36,21 +39,6 @@ static inline em_wave_dataset em_wave_name(int wave, const char *dataset)
 static inline int em_sample_count(int steps, int every)
 {
     return steps > 0 && every > 0 ? (steps - 1) / every + 1 : 0;
-}
-
-/** The contiguous part of the triangles or of the RWG functions that a rank reads and writes. */
-typedef struct {
-    em_global first;
-    em_local count;
-} em_share;
-
-static inline em_share em_share_of(MPI_Comm comm, em_global total)
-{
-    int rank, ranks;
-    MPI_Comm_rank(comm, &rank);
-    MPI_Comm_size(comm, &ranks);
-    const int64_t first = (int64_t)total * rank / ranks, end = (int64_t)total * (rank + 1) / ranks;
-    return (em_share){(em_global)first, (em_local)(end - first)};
 }
 
 /** How many rows to move in one call: enough to make it cheap, few enough to keep buffers small. */

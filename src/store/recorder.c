@@ -1,5 +1,7 @@
 #include "store/recorder.h"
 
+#include "mesh/triangle.h"
+
 #include <string.h>
 
 enum { TILE = 512 };
@@ -28,11 +30,7 @@ struct em_recorder {
 /** The half function of a side at its triangle's centroid, times `sign`. */
 static term term_of(const em_mesh *mesh, em_global side, double sign, em_local function)
 {
-    const em_global *corners = mesh->triangles[side / 3];
-    const vec3 opposite = mesh->vertices[corners[side % 3]];
-    const vec3 a = vec3_sub(mesh->vertices[corners[(side + 1) % 3]], opposite);
-    const vec3 b = vec3_sub(mesh->vertices[corners[(side + 2) % 3]], opposite);
-    const vec3 f = vec3_scale(sign * vec3_distance(a, b) / (3 * vec3_norm(vec3_cross(a, b))), vec3_add(a, b));
+    const vec3 f = vec3_scale(sign, em_half_function_at_centroid(mesh, side));
     return (term){function, {(float)f.x, (float)f.y, (float)f.z}};
 }
 
@@ -134,8 +132,9 @@ void em_recorder_begin(em_recorder *recorder, int first_wave, int waves, int ste
 /** J(a dt) = sum_k N(k) J^(a-k) at a centroid; for quadratic splines, (J^(a-1) + J^(a-2)) / 2. */
 static inline void evaluate(const em_recorder *r, int wave, int a, em_local triangle, float current[3])
 {
-    static const float AT_KNOTS[][EM_SPLINE_TAIL] = {{1}, {0.5F, 0.5F}, {1.0F / 6, 4.0F / 6, 1.0F / 6}};
-    const float *n = AT_KNOTS[r->output->spec.spline_order - 1];
+    const int order = r->output->spec.spline_order;
+    const float n[] = {(float)em_spline_at_knot(order, 1), (float)em_spline_at_knot(order, 2),
+                       (float)em_spline_at_knot(order, 3)};
     const float *j1 = coefficients_at(r, a - 1, wave), *j2 = coefficients_at(r, a - 2, wave),
                 *j3 = coefficients_at(r, a - 3, wave);
     float x = 0, y = 0, z = 0;

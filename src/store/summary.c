@@ -36,7 +36,7 @@ int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary)
     TRY(em_h5_read_attribute(file, "stride", EM_H5_INT, &s->stride));
     TRY(em_h5_read_attribute(file, "spline_order", EM_H5_INT, &s->spline_order));
     if (!(s->step > 0) || s->every < 0 || s->stride < 1 || s->stride > EM_MAX_STRIDE || s->capacity < 1 ||
-        s->capacity > EM_MOST_STEPS || s->spline_order < 1 || s->spline_order > EM_SPLINE_TAIL)
+        s->capacity > EM_MOST_STEPS || s->spline_order < 1 || s->spline_order > EM_MAX_SPLINE_ORDER)
         return em_h5_damaged(file, "the sampling in time");
     return read_progress(file, pool, s);
 }

@@ -1,5 +1,7 @@
 #include "store/xdmf.h"
 
+#include "base/path.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,17 +16,11 @@ static void put_escaped(FILE *xml, const char *text)
     }
 }
 
-static const char *file_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 /** Ends a DataItem's opening tag, and gives it a dataset of the result, which lies in the same folder. */
 static void put_dataset(FILE *xml, const em_output *o, const char *dataset)
 {
     fputs(" Format=\"HDF\">./", xml);
-    put_escaped(xml, file_name(o->spec.path));
+    put_escaped(xml, em_path_name(o->spec.path));
     fprintf(xml, ":%s", dataset);
 }
 
@@ -89,7 +85,7 @@ int em_xdmf_write(const em_output *output, const char *path)
         unlink(path);
         return ECHOMOT_OK;
     }
-    if (strpbrk(file_name(output->spec.path), ":|"))
+    if (strpbrk(em_path_name(output->spec.path), ":|"))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "no XDMF file was written: it cannot name a result with ':' or '|'");
     char draft[EM_PATH_MAX];

@@ -1,6 +1,6 @@
 #include "tree/halo.h"
 
-#include "tree/curve.h"
+#include "base/sort.h"
 
 #include <limits.h>
 #include <stdbool.h>

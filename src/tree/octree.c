@@ -1,5 +1,6 @@
 #include "tree/octree.h"
 
+#include "base/sort.h"
 #include "tree/curve.h"
 
 #include <assert.h>

@@ -1,6 +1,6 @@
 #include "tree/partition.h"
 
-#include "tree/curve.h"
+#include "base/sort.h"
 
 /* Work that does not depend on the lists, in the units of the lists: near triangles, and interacting cells.
  */

@@ -1,6 +1,6 @@
 #include "tree/rows.h"
 
-#include "tree/curve.h"
+#include "base/sort.h"
 
 #include <stdlib.h>
 

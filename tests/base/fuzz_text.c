@@ -1,4 +1,5 @@
 /* Any bytes as text, a number and a list: they are refused, or give finite numbers that can be written. */
+#include "base/numbers.h"
 #include "base/text.h"
 #include "support/check.h"
 

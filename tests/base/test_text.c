@@ -1,4 +1,5 @@
 /* Encodings, numbers and lists. */
+#include "base/numbers.h"
 #include "base/text.h"
 #include "support/check.h"
 

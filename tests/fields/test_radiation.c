@@ -1,5 +1,6 @@
 /* The kernels against plain sums, the nearest triangle against sampling, and a spherical mode's radiation. */
 #include "base/quadrature.h"
+#include "fields/geometry.h"
 #include "fields/kernels.h"
 #include "fields/radiation.h"
 #include "support/check.h"
@@ -36,7 +37,7 @@ static void check_filter_kernel(em_isa isa, int count)
         tap[j] = random_between(&seed, -1, 1);
     for (int n = 0; n < TAPS + count; n++)
         in[n] = random_between(&seed, -1, 1);
-    EM_ISA_PICK(em_filter, isa)(TAPS, tap, in + TAPS, count, out);
+    EM_ISA_PICK(em_convolve, isa)(TAPS, tap, in + TAPS, count, out);
     for (int n = 0; n < count; n++) {
         for (int j = 0; j < TAPS; j++)
             out[n] -= tap[j] * in[TAPS + n - j];
@@ -57,7 +58,7 @@ static void check_nearest_triangle(void)
         double distance, sampled = INFINITY, on_nearest = INFINITY;
         const em_global nearest = em_nearest_triangle(mesh, point, &distance);
         for (em_global t = 0; t < mesh->triangle_count; t++) {
-            const em_facet facet = em_facet_of(mesh, t);
+            const em_triangle facet = em_mesh_triangle(mesh, t);
             for (int i = 0; i < rule.count; i++) {
                 const double d = vec3_distance(point, em_rule_point(&rule, i, facet.corner));
                 sampled = fmin(sampled, d);
@@ -80,7 +81,7 @@ static void check_magnetic_dipole_mode(double a, double size, double amplitude)
     CHECK_OK(em_mesh_sphere(a, 16, &mesh));
     CHECK_OK(EM_ALLOC(&mesh->pool, coefficients, mesh->rwg_count));
     for (em_global r = 0; r < mesh->rwg_count; r++) { /* z is the stream function */
-        const em_facet facet = em_facet_of(mesh, mesh->rwg[r].plus / 3);
+        const em_triangle facet = em_mesh_triangle(mesh, mesh->rwg[r].plus / 3);
         const int k = mesh->rwg[r].plus % 3;
         coefficients[r] =
             amplitude * (facet.corner[(k + 2) % 3].z - facet.corner[(k + 1) % 3].z) / facet.side[k];

@@ -1,5 +1,7 @@
 /* The fields of a made-up current, against its potentials, the jumps at the surface, and each other. */
+#include "base/bearing.h"
 #include "base/quadrature.h"
+#include "fields/current.h"
 #include "fields/geometry.h"
 #include "fields/rcs.h"
 #include "fields/transient.h"
@@ -55,7 +57,7 @@ static vec3 potentials(const em_solution *s, vec3 x, double time, double *scalar
     *scalar = 0;
     for (int half = 0; half < 2 * s->mesh->rwg_count; half++) {
         const em_global side = half % 2 ? s->mesh->rwg[half / 2].minus : s->mesh->rwg[half / 2].plus;
-        const em_facet facet = em_facet_of(s->mesh, side / 3);
+        const em_triangle facet = em_mesh_triangle(s->mesh, side / 3);
         for (int i = 0; i < rule.count; i++) {
             const vec3 y = em_rule_point(&rule, i, facet.corner);
             const double r = vec3_distance(x, y);
@@ -89,7 +91,7 @@ static void exact_fields(const em_solution *s, vec3 x, double time, vec3 *e, vec
 
 static const double *row_at(const em_series *series, int observer, int step)
 {
-    const struct em_series_table *table = &series->table[observer];
+    const em_history *table = &series->table[observer];
     const int row = step - (int)lround(table->values[0] / STEP);
     CHECK(row >= 0 && row < table->rows);
     return table->values + (size_t)row * series->columns;
@@ -137,13 +139,13 @@ static void check_against_potentials(const em_solution *s, double bound)
 /* Across the surface, n x H jumps by J, and E by the charge density over epsilon along n. */
 static void check_jumps(const em_solution *s, int64_t triangle)
 {
-    const em_facet facet = em_facet_of(s->mesh, (em_global)triangle);
+    const em_triangle facet = em_mesh_triangle(s->mesh, (em_global)triangle);
     const vec3 *c = facet.corner, twice_area = vec3_cross(vec3_sub(c[1], c[0]), vec3_sub(c[2], c[0]));
-    const vec3 n = vec3_unit(twice_area), centroid = em_facet_centroid(&facet);
+    const vec3 n = vec3_unit(twice_area), centroid = facet.centroid;
     const vec3 points[] = {vec3_add_scaled(centroid, 2e-7, n), vec3_add_scaled(centroid, -2e-7, n)};
     em_series *fields, *current;
     CHECK_OK(em_transient_probes(s, 0, 2, points, &fields));
-    CHECK_OK(em_transient_current(s, 0, 1, &triangle, &current));
+    CHECK_OK(em_current_history(s, 0, 1, &triangle, &current));
     for (int step = 0; step < STEPS; step++) {
         const double *above = row_at(fields, 0, step), *below = row_at(fields, 1, step);
         double density = 0, charge;

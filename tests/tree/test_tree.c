@@ -1,3 +1,4 @@
+#include "base/sort.h"
 #include "support/bodies.h"
 #include "tree/curve.h"
 #include "tree/thickness.h"

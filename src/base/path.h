@@ -1,0 +1,13 @@
+/* The names of files. */
+#ifndef EM_PATH_H
+#define EM_PATH_H
+
+#include "base/pool.h"
+
+/** `path` from `folder`, which is itself from the current folder. A leading ~/ is the home folder. */
+int em_path_absolute(em_pool *pool, const char *folder, const char *path, const char **absolute);
+
+/** What follows the last '/'. What comes before it is the folder, which may be empty. */
+const char *em_path_name(const char *path);
+
+#endif

@@ -1,0 +1,34 @@
+#include "fields/series.h"
+
+int em_series_create(int count, int columns, em_series **series)
+{
+    em_pool pool = {0};
+    TRY(EM_ALLOC(&pool, *series, 1));
+    **series = (em_series){.pool = pool, .count = count, .columns = columns};
+    return EM_ALLOC(&(*series)->pool, (*series)->table, count);
+}
+
+void em_series_destroy(em_series **series)
+{
+    if (*series)
+        em_pool_free(&(*series)->pool);
+    *series = NULL;
+}
+
+int em_series_add_rows(em_series *series, int observer, int first, int end, double step)
+{
+    em_history *table = &series->table[observer];
+    table->rows = end - first;
+    TRY(EM_ALLOC(&series->pool, table->values, (size_t)table->rows * series->columns));
+    for (int row = 0; row < table->rows; row++)
+        table->values[(size_t)row * series->columns] = (first + row) * step;
+    return ECHOMOT_OK;
+}
+
+int em_series_finish(MPI_Comm comm, int status, em_series **series)
+{
+    status = em_agree(comm, status);
+    if (status != ECHOMOT_OK)
+        em_series_destroy(series);
+    return status;
+}
