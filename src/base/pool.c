@@ -68,6 +68,17 @@ void *em_pool_reserve(em_pool *pool, void *data, size_t count, size_t size)
     return larger;
 }
 
+void *em_pool_host(const void *object, size_t size, size_t pool_offset)
+{
+    em_pool pool = {0};
+    char *copy = em_pool_alloc(&pool, 1, size);
+    if (copy) {
+        memcpy(copy, object, size);
+        memcpy(copy + pool_offset, &pool, sizeof pool);
+    }
+    return copy;
+}
+
 void em_pool_release(em_pool *pool, void *data)
 {
     if (!data)

@@ -12,8 +12,7 @@ typedef struct {
     size_t bytes; /* held now */
 } em_pool;
 
-/** Points `pointer` at `count` zeroed elements, aligned to 64 bytes, and gives a status. A count of 0 is
- * fine. */
+/** Points `pointer` at `count` zeroed elements, perhaps 0, aligned to 64 bytes. Gives a status. */
 #define EM_ALLOC(pool, pointer, count)                                                                       \
     (((pointer) = em_pool_alloc(pool, (size_t)(count), sizeof(__typeof__(*(pointer)))))                      \
          ? ECHOMOT_OK                                                                                        \
@@ -25,11 +24,27 @@ typedef struct {
          ? ECHOMOT_OK                                                                                        \
          : ECHOMOT_ERR_MEMORY)
 
+/**
+ * Points `object` at a new struct that lies in its own member `pool`, so that em_pool_free frees it too. The
+ * other members are as the designators say, or zero. Gives a status, and NULL on failure.
+ */
+#define EM_CREATE(object, ...)                                                                               \
+    (((object) = em_pool_host(&(__typeof__(*(object))){.pool = {0}, __VA_ARGS__},                            \
+                              sizeof(__typeof__(*(object))), offsetof(__typeof__(*(object)), pool)))         \
+         ? ECHOMOT_OK                                                                                        \
+         : ECHOMOT_ERR_MEMORY)
+
+/** Frees such a struct and clears the pointer, which may be NULL. */
+#define EM_DESTROY(object) ((object) ? em_pool_free(&(object)->pool) : (void)0, (object) = NULL)
+
 /** NULL, with a message recorded, if memory runs out. */
 void *em_pool_alloc(em_pool *pool, size_t count, size_t size);
 
 /** `data` if it holds `count` elements, else a larger copy whose new part is zero; NULL on failure. */
 void *em_pool_reserve(em_pool *pool, void *data, size_t count, size_t size);
+
+/** A copy of a struct in a new pool, which is put at `pool_offset` in that copy; NULL on failure. */
+void *em_pool_host(const void *object, size_t size, size_t pool_offset);
 
 /** Frees one of the pool's blocks early. Accepts NULL. */
 void em_pool_release(em_pool *pool, void *data);

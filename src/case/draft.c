@@ -8,24 +8,16 @@
 
 int em_case_create(em_case **draft)
 {
-    em_pool pool = {0};
-    em_case_entry *entries = NULL;
-    *draft = NULL;
-    if (EM_ALLOC(&pool, entries, em_key_count) != ECHOMOT_OK || EM_ALLOC(&pool, *draft, 1) != ECHOMOT_OK) {
-        em_pool_free(&pool);
-        return ECHOMOT_ERR_MEMORY;
-    }
-    **draft = (em_case){.pool = pool, .entries = entries};
-    (*draft)->incident.origin = vec3_of(NAN, NAN, NAN);
-    (*draft)->output.every = EM_EVERY_UNSET;
-    return ECHOMOT_OK;
+    TRY(EM_CREATE(*draft, .incident.origin = vec3_of(NAN, NAN, NAN), .output.every = EM_EVERY_UNSET));
+    const int status = EM_ALLOC(&(*draft)->pool, (*draft)->entries, em_key_count);
+    if (status != ECHOMOT_OK)
+        em_case_destroy(draft);
+    return status;
 }
 
 void em_case_destroy(em_case **spec)
 {
-    if (*spec)
-        em_pool_free(&(*spec)->pool);
-    *spec = NULL;
+    EM_DESTROY(*spec);
 }
 
 /* "auto" unsets a key that the program can choose for itself. */

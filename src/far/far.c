@@ -46,14 +46,9 @@ static int build(em_far *far, const em_stage *shared)
 int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                   em_timers *timers, em_far **far)
 {
-    em_pool pool = {0};
-    int status = EM_ALLOC(&pool, *far, 1);
-    if (status == ECHOMOT_OK)
-        (*far)->pool = pool;
-    status = em_agree(comm, status);
+    int status = em_agree(comm, EM_CREATE(*far, .depth = partition->rows->tree->depth));
     if (status == ECHOMOT_OK) {
         const em_stage shared = em_stage_shared(comm, partition, scheme, waves, timers, &(*far)->pool);
-        (*far)->depth = shared.tree->depth;
         status = build(*far, &shared);
     }
     if (status != ECHOMOT_OK)
@@ -63,11 +58,9 @@ int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_sch
 
 void em_far_destroy(em_far **far)
 {
-    if (*far) {
+    if (*far)
         em_top_destroy(&(*far)->top);
-        em_pool_free(&(*far)->pool);
-    }
-    *far = NULL;
+    EM_DESTROY(*far);
 }
 
 void em_far_reset(em_far *far)

@@ -2,17 +2,13 @@
 
 int em_series_create(int count, int columns, em_series **series)
 {
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *series, 1));
-    **series = (em_series){.pool = pool, .count = count, .columns = columns};
+    TRY(EM_CREATE(*series, .count = count, .columns = columns));
     return EM_ALLOC(&(*series)->pool, (*series)->table, count);
 }
 
 void em_series_destroy(em_series **series)
 {
-    if (*series)
-        em_pool_free(&(*series)->pool);
-    *series = NULL;
+    EM_DESTROY(*series);
 }
 
 int em_series_add_rows(em_series *series, int observer, int first, int end, double step)

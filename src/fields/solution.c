@@ -4,6 +4,8 @@
 
 static int read_file(const char *path, em_solution *s)
 {
+    MPI_Comm_rank(s->comm, &s->rank);
+    MPI_Comm_size(s->comm, &s->ranks);
     TRY(em_result_open(path, &s->file));
     s->outline = em_result_get_outline(s->file);
     s->mesh = s->outline->mesh;
@@ -26,19 +28,12 @@ static int read_file(const char *path, em_solution *s)
 
 int em_solution_open(MPI_Comm comm, const char *path, em_solution **solution)
 {
-    em_pool pool = {0};
-    em_solution *s;
-    int status = EM_ALLOC(&pool, s, 1);
-    if (status == ECHOMOT_OK) {
-        *s = (em_solution){.pool = pool, .comm = comm};
-        MPI_Comm_rank(comm, &s->rank);
-        MPI_Comm_size(comm, &s->ranks);
-        status = read_file(path, s);
-    }
+    int status = EM_CREATE(*solution, .comm = comm);
+    if (status == ECHOMOT_OK)
+        status = read_file(path, *solution);
     status = em_agree(comm, status);
     if (status != ECHOMOT_OK)
-        em_solution_close(&s);
-    *solution = s;
+        em_solution_close(solution);
     return status;
 }
 
@@ -50,8 +45,7 @@ void em_solution_close(em_solution **solution)
     em_incident_destroy(&s->incident);
     em_case_destroy(&s->spec);
     em_result_close(&s->file);
-    em_pool_free(&s->pool);
-    *solution = NULL;
+    EM_DESTROY(*solution);
 }
 
 int em_solution_check_wave(const em_solution *solution, int wave)

@@ -136,8 +136,6 @@ static int build(const em_case *spec, const em_mesh *mesh, em_incident *incident
 {
     const em_incident_options *in = &spec->incident;
     em_waveform *w = &incident->waveform;
-    incident->epsilon = spec->epsilon;
-    incident->light_speed = 1 / sqrt(spec->epsilon * spec->mu);
     TRY(em_waveform_create(in, incident->light_speed, &incident->pool, w));
     TRY(em_spectrum_create(w, &incident->pool, &incident->spectrum));
     incident->min_frequency = em_spectrum_edge(&incident->spectrum, w, EM_BAND_LEVEL, false);
@@ -148,9 +146,7 @@ static int build(const em_case *spec, const em_mesh *mesh, em_incident *incident
 
 int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **incident)
 {
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *incident, 1));
-    (*incident)->pool = pool;
+    TRY(EM_CREATE(*incident, .epsilon = spec->epsilon, .light_speed = 1 / sqrt(spec->epsilon * spec->mu)));
     const int status = build(spec, mesh, *incident);
     if (status != ECHOMOT_OK)
         em_incident_destroy(incident);
@@ -159,9 +155,7 @@ int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **i
 
 void em_incident_destroy(em_incident **incident)
 {
-    if (*incident)
-        em_pool_free(&(*incident)->pool);
-    *incident = NULL;
+    EM_DESTROY(*incident);
 }
 
 int em_incident_wave_count(const em_incident *incident)
@@ -244,18 +238,6 @@ void em_incident_window(const em_incident *incident, int wave, vec3 centre, doub
 double em_incident_passed(const em_incident *incident, int wave)
 {
     return incident->waveform.delay + incident->waveform.fall + incident->waves[wave].farthest;
-}
-
-double em_incident_waveform(const em_incident *incident, double u)
-{
-    double d[4];
-    em_waveform_derivatives(&incident->waveform, u - incident->waveform.delay, d);
-    return d[0];
-}
-
-double em_incident_peak(const em_incident *incident)
-{
-    return incident->waveform.peak;
 }
 
 double complex em_incident_spectrum(const em_incident *incident, double frequency)

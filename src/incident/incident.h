@@ -51,12 +51,6 @@ void em_incident_window(const em_incident *incident, int wave, vec3 centre, doub
 /** When the wave's pulse has passed the body: from then on w is below 1e-4 of its peak all over it. */
 double em_incident_passed(const em_incident *incident, int wave);
 
-/** amplitude w(u) */
-double em_incident_waveform(const em_incident *incident, double u);
-
-/** The largest magnitude of amplitude w(u). */
-double em_incident_peak(const em_incident *incident);
-
 /** The integral of amplitude w(u) exp(-2 pi i frequency u) du. */
 double complex em_incident_spectrum(const em_incident *incident, double frequency);
 

@@ -65,19 +65,14 @@ static int build(em_march *m, em_pool *scratch)
 
 int em_march_create(MPI_Comm comm, const em_plan *plan, em_timers *timers, em_march **march)
 {
-    MPI_Comm own; /* so that our messages never meet the caller's */
-    MPI_Comm_dup(comm, &own);
-    em_pool pool = {0}, scratch = {0};
-    int status = em_agree(own, EM_ALLOC(&pool, *march, 1));
-    if (status != ECHOMOT_OK) {
-        em_pool_free(&pool);
-        MPI_Comm_free(&own);
-        *march = NULL;
-        return status;
+    int status = em_agree(
+        comm, EM_CREATE(*march, .comm = MPI_COMM_NULL, .plan = plan, .timers = timers, .fresh = true));
+    em_pool scratch = {0};
+    if (status == ECHOMOT_OK) {
+        MPI_Comm_dup(comm, &(*march)->comm); /* so that our messages never meet the caller's */
+        em_timers_start(timers);
+        status = build(*march, &scratch);
     }
-    **march = (em_march){.pool = pool, .comm = own, .plan = plan, .timers = timers, .fresh = true};
-    em_timers_start(timers);
-    status = build(*march, &scratch);
     em_pool_free(&scratch);
     if (status != ECHOMOT_OK)
         em_march_destroy(march);
@@ -91,12 +86,12 @@ void em_march_destroy(em_march **march)
     em_near_destroy(&(*march)->near);
     em_far_destroy(&(*march)->far);
     em_solve_destroy(&(*march)->solve);
-    MPI_Comm_free(&(*march)->comm);
-    em_pool_free(&(*march)->pool);
-    *march = NULL;
+    if ((*march)->comm != MPI_COMM_NULL)
+        MPI_Comm_free(&(*march)->comm);
+    EM_DESTROY(*march);
 }
 
-int em_march_begin(em_march *m, int first_wave, int waves)
+void em_march_begin(em_march *m, int first_wave, int waves)
 {
     if (!m->fresh) {
         em_near_reset(m->near);
@@ -108,7 +103,6 @@ int em_march_begin(em_march *m, int first_wave, int waves)
     m->waves = waves;
     m->next = 0;
     m->fresh = m->replaying = false;
-    return ECHOMOT_OK;
 }
 
 /* Sends a new J^b on its way to the near field and the far field. */
@@ -198,7 +192,7 @@ void em_march_read(em_march *m, em_march_tap *tap, int b, float *coefficients)
             coefficients[i] = b < 0 ? 0 : listed.plane[wave][tap->listed[i]];
 }
 
-int em_march_replay(em_march *m, em_march_tap *tap, int b, const float *coefficients)
+void em_march_replay(em_march *m, em_march_tap *tap, int b, const float *coefficients)
 {
     em_halo_view owned, listed;
     tap_views(m, tap, b, &owned, &listed);
@@ -212,5 +206,4 @@ int em_march_replay(em_march *m, em_march_tap *tap, int b, const float *coeffici
     em_halo_end(tap->halo);
     m->replaying = true;
     radiate(m, b);
-    return ECHOMOT_OK;
 }

@@ -15,7 +15,7 @@ int em_march_create(MPI_Comm comm, const em_plan *plan, em_timers *timers, em_ma
 void em_march_destroy(em_march **march);
 
 /** Returns to time 0 with waves first_wave ... first_wave + waves - 1; at most the plan's block. */
-int em_march_begin(em_march *march, int first_wave, int waves);
+void em_march_begin(em_march *march, int first_wave, int waves);
 
 /** Takes the next step. `norm` [wave] receives the l2 norm over the surface of the new J^b, in A. */
 int em_march_step(em_march *march, double *norm);
@@ -36,6 +36,6 @@ void em_march_read(em_march *march, em_march_tap *tap, int b, float *coefficient
  * Resuming: after em_march_begin, call this for b = max(0, n - horizon) ... n - 1 in turn, with what
  * em_march_read gave. The next step then solves for J^n. The ranks' taps must hold each function once.
  */
-int em_march_replay(em_march *march, em_march_tap *tap, int b, const float *coefficients);
+void em_march_replay(em_march *march, em_march_tap *tap, int b, const float *coefficients);
 
 #endif

@@ -299,15 +299,11 @@ static int make(em_plan *plan, em_pool *scratch)
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan)
 {
-    em_pool pool = {0}, scratch = {0};
-    TRY(EM_ALLOC(&pool, *plan, 1));
-    **plan = (em_plan){.pool = pool,
-                       .spec = spec,
-                       .incident = incident,
-                       .resources = resources,
-                       .surface = em_surface_of(mesh)};
-    (*plan)->units =
-        (em_units){(*plan)->surface.length * sqrt(spec->epsilon * spec->mu), sqrt(spec->mu / spec->epsilon)};
+    const em_surface surface = em_surface_of(mesh);
+    const em_units units = {surface.length * sqrt(spec->epsilon * spec->mu), sqrt(spec->mu / spec->epsilon)};
+    TRY(EM_CREATE(*plan, .spec = spec, .incident = incident, .resources = resources, .surface = surface,
+                  .units = units));
+    em_pool scratch = {0};
     const int status = make(*plan, &scratch);
     em_pool_free(&scratch);
     if (status != ECHOMOT_OK)
@@ -322,8 +318,7 @@ void em_plan_destroy(em_plan **plan)
     em_partition_destroy(&(*plan)->partition);
     em_rows_destroy(&(*plan)->rows);
     em_octree_destroy(&(*plan)->tree);
-    em_pool_free(&(*plan)->pool);
-    *plan = NULL;
+    EM_DESTROY(*plan);
 }
 
 const em_plan_outline *em_plan_get_outline(const em_plan *plan)

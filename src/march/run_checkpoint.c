@@ -102,7 +102,7 @@ static int restore(em_run *run, em_checkpoint *checkpoint, em_pool *pool)
     for (int b = block->step - history; b < block->step; b++) {
         TRY(em_agree(run->comm,
                      em_checkpoint_read_history(checkpoint, b, block->first_wave, block->waves, row)));
-        TRY(em_march_replay(run->march, run->share_tap, b, row));
+        em_march_replay(run->march, run->share_tap, b, row);
     }
     for (int b = block->step - em_min(history, EM_SPLINE_TAIL); b < block->step; b++)
         em_march_read(run->march, run->output_tap, b, em_recorder_slot(run->recorder, b));
@@ -122,7 +122,7 @@ static int begin_block(em_run *run, em_checkpoint *checkpoint, em_pool *pool)
     *block = find_block(run, head->first_wave, head->first_wave + head->waves, head->step);
     if (block->waves == 0)
         *block = find_block(run, 0, run->wave_count, 0);
-    TRY(em_march_begin(run->march, block->first_wave, block->waves));
+    em_march_begin(run->march, block->first_wave, block->waves);
     em_recorder_begin(run->recorder, block->first_wave, block->waves, block->step);
     bool goes_back = false;
     for (int w = 0; w < block->waves; w++) {

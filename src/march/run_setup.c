@@ -33,25 +33,16 @@ static int load_inputs(em_run *run, const em_case *draft)
 
 int em_run_create(MPI_Comm comm, const em_case *draft, const em_mesh *mesh, em_run **run)
 {
-    em_pool pool = {0};
-    em_run *r;
-    *run = NULL;
-    int status = em_agree(comm, EM_ALLOC(&pool, r, 1));
-    if (status != ECHOMOT_OK) {
-        em_pool_free(&pool);
-        return status;
+    int status =
+        em_agree(comm, EM_CREATE(*run, .comm = MPI_COMM_NULL, .mesh = mesh, .lock = -1, .born = em_now()));
+    if (status == ECHOMOT_OK) {
+        MPI_Comm_dup(comm, &(*run)->comm);
+        MPI_Comm_rank(comm, &(*run)->rank);
+        em_timers_start(&(*run)->timers);
+        status = load_inputs(*run, draft);
     }
-    r->pool = pool;
-    r->mesh = mesh;
-    r->lock = -1;
-    r->born = em_now();
-    MPI_Comm_dup(comm, &r->comm);
-    MPI_Comm_rank(comm, &r->rank);
-    em_timers_start(&r->timers);
-    status = load_inputs(r, draft);
     if (status != ECHOMOT_OK)
-        em_run_destroy(&r);
-    *run = r;
+        em_run_destroy(run);
     return status;
 }
 
@@ -71,9 +62,9 @@ void em_run_destroy(em_run **run)
     em_incident_destroy(&r->incident);
     em_mesh_destroy(&r->own_mesh);
     em_case_destroy(&r->spec);
-    MPI_Comm_free(&r->comm);
-    em_pool_free(&r->pool);
-    *run = NULL;
+    if (r->comm != MPI_COMM_NULL)
+        MPI_Comm_free(&r->comm);
+    EM_DESTROY(*run);
 }
 
 static int steps_in(const em_run *run, double seconds)

@@ -43,11 +43,7 @@ static int build(em_solve *s, const em_global *row_start, const em_sparse *z1, e
 int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_sparse *z1, int waves,
                     em_timers *timers, em_solve **solve)
 {
-    em_pool pool = {0};
-    int status = EM_ALLOC(&pool, *solve, 1);
-    if (status == ECHOMOT_OK)
-        **solve = (em_solve){.pool = pool, .comm = comm, .rows = z1->rows, .waves = waves};
-    status = em_agree(comm, status);
+    int status = em_agree(comm, EM_CREATE(*solve, .comm = comm, .rows = z1->rows, .waves = waves));
     if (status == ECHOMOT_OK) {
         PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
         status = em_agree(comm, build(*solve, row_start, z1, timers));
@@ -66,8 +62,7 @@ void em_solve_destroy(em_solve **solve)
     VecDestroy(&(*solve)->right);
     VecDestroy(&(*solve)->solution);
     em_z1_destroy(&(*solve)->z1);
-    em_pool_free(&(*solve)->pool);
-    *solve = NULL;
+    EM_DESTROY(*solve);
 }
 
 enum { STRETCH = 256 };

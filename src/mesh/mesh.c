@@ -9,11 +9,9 @@
 /* Allocates a mesh with the counts and the box of `shape`. */
 static int allocate(const em_mesh *shape, em_mesh **mesh)
 {
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *mesh, 1));
+    TRY(EM_CREATE(*mesh, .vertex_count = shape->vertex_count, .triangle_count = shape->triangle_count,
+                  .rwg_count = shape->rwg_count, .low = shape->low, .high = shape->high));
     em_mesh *m = *mesh;
-    *m = *shape;
-    m->pool = pool;
     TRY(EM_ALLOC(&m->pool, m->vertices, m->vertex_count));
     TRY(EM_ALLOC(&m->pool, m->triangles, m->triangle_count));
     TRY(EM_ALLOC(&m->pool, m->bounds_solid, m->triangle_count));
@@ -127,7 +125,5 @@ int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, 
 
 void em_mesh_destroy(em_mesh **mesh)
 {
-    if (*mesh)
-        em_pool_free(&(*mesh)->pool);
-    *mesh = NULL;
+    EM_DESTROY(*mesh);
 }

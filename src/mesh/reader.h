@@ -12,7 +12,7 @@ int em_soup_read(const char *path, double unit, em_soup *soup);
 int em_soup_parse(const char *path, const char *bytes, size_t size, double unit, em_soup *soup);
 
 /** A shape's value is its number of corners. Solids list the corners round their base, then those above. */
-typedef enum { EM_TETRAHEDRON = 4, EM_PYRAMID = 5, EM_PRISM = 6, EM_HEXAHEDRON = 8 } em_solid;
+enum { EM_TETRAHEDRON = 4, EM_PYRAMID = 5, EM_PRISM = 6, EM_HEXAHEDRON = 8 };
 
 /** Elements one after another, each as its number of corners and then the corners. */
 typedef struct {

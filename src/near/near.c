@@ -119,18 +119,15 @@ int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_o
 {
     int rank;
     MPI_Comm_rank(comm, &rank);
-    em_pool pool = {0};
-    int status = EM_ALLOC(&pool, *near, 1);
+    const int lanes = waves >= EM_LEAST_SWEEP ? EM_WAVE_LANES : 1;
+    int status = EM_CREATE(*near, .timers = timers, .product = EM_ISA_PICK(em_band_product, em_cpu_isa()),
+                           .sweep_product = EM_ISA_PICK(em_sweep_product, em_cpu_isa()),
+                           .threads = omp_get_max_threads(), .waves = waves, .lanes = lanes,
+                           .strips = em_divide_up(waves, lanes));
     em_near *made = *near;
-    if (status == ECHOMOT_OK) {
-        *made = (em_near){.pool = pool, .timers = timers, .threads = omp_get_max_threads(), .waves = waves};
-        made->product = EM_ISA_PICK(em_band_product, em_cpu_isa());
-        made->sweep_product = EM_ISA_PICK(em_sweep_product, em_cpu_isa());
-        made->lanes = waves >= EM_LEAST_SWEEP ? EM_WAVE_LANES : 1;
-        made->strips = em_divide_up(waves, made->lanes);
+    if (status == ECHOMOT_OK)
         status = build(made, partition->rows, options, partition->row_start[rank],
                        partition->row_start[rank + 1], z1_pool, z1);
-    }
     status = em_agree(comm, status);
     if (status == ECHOMOT_OK)
         status = em_halo_create(comm, partition->row_start, made->columns, made->column_count,
@@ -151,8 +148,7 @@ void em_near_destroy(em_near **near)
         em_pool_free(&(*near)->packers[thread].kept);
         em_pool_free(&(*near)->packers[thread].scratch);
     }
-    em_pool_free(&(*near)->pool);
-    *near = NULL;
+    EM_DESTROY(*near);
 }
 
 int em_near_oldest_lag(const em_near *near)

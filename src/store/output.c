@@ -38,26 +38,19 @@ static em_h5_box rows_box(em_share rwgs, int first, int count)
 
 int em_output_create(MPI_Comm comm, const em_output_spec *spec, em_output **output)
 {
-    em_pool pool = {0};
-    em_output *o;
-    TRY(em_agree(comm, EM_ALLOC(&pool, o, 1)));
-    *o = (em_output){.pool = pool,
-                     .comm = comm,
-                     .spec = *spec,
-                     .triangles = em_share_of(comm, spec->mesh->triangle_count),
-                     .rwgs = em_share_of(comm, spec->mesh->rwg_count)};
-    *output = o;
+    TRY(em_agree(comm, EM_CREATE(*output, .comm = comm, .spec = *spec,
+                                 .triangles = em_share_of(comm, spec->mesh->triangle_count),
+                                 .rwgs = em_share_of(comm, spec->mesh->rwg_count))));
+    em_output *o = *output;
     TRY(em_agree(comm, EM_ALLOC(&o->pool, o->progress, spec->wave_count)));
     return em_agree(comm, em_thinning_create(&o->pool, spec->stride, &o->thinning));
 }
 
 void em_output_destroy(em_output **output)
 {
-    if (!*output)
-        return;
-    em_h5_close(&(*output)->file);
-    em_pool_free(&(*output)->pool);
-    *output = NULL;
+    if (*output)
+        em_h5_close(&(*output)->file);
+    EM_DESTROY(*output);
 }
 
 double em_output_bytes(const em_output *output, int capacity)

@@ -73,11 +73,8 @@ static int find_terms(em_recorder *r)
 
 int em_recorder_create(em_output *output, int waves, em_recorder **recorder)
 {
-    em_pool pool = {0};
-    em_recorder *r;
-    TRY(EM_ALLOC(&pool, r, 1));
-    *r = (em_recorder){.pool = pool, .output = output};
-    *recorder = r;
+    TRY(EM_CREATE(*recorder, .output = output));
+    em_recorder *r = *recorder;
     TRY(find_terms(r));
     const em_thinning *thinning = &output->thinning;
     const size_t share = output->rwgs.count;
@@ -93,9 +90,7 @@ int em_recorder_create(em_output *output, int waves, em_recorder **recorder)
 
 void em_recorder_destroy(em_recorder **recorder)
 {
-    if (*recorder)
-        em_pool_free(&(*recorder)->pool);
-    *recorder = NULL;
+    EM_DESTROY(*recorder);
 }
 
 const em_global *em_recorder_functions(const em_recorder *recorder, em_local *count)

@@ -88,9 +88,7 @@ static int load(em_result *r, const char *path)
 
 int em_result_open(const char *path, em_result **result)
 {
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *result, 1));
-    (*result)->pool = pool;
+    TRY(EM_CREATE(*result, .rows = NULL));
     const int status = load(*result, path);
     if (status != ECHOMOT_OK)
         em_result_close(result);
@@ -99,21 +97,14 @@ int em_result_open(const char *path, em_result **result)
 
 void em_result_close(em_result **result)
 {
-    if (!*result)
-        return;
-    em_h5_close(&(*result)->file);
-    em_pool_free(&(*result)->pool);
-    *result = NULL;
+    if (*result)
+        em_h5_close(&(*result)->file);
+    EM_DESTROY(*result);
 }
 
 const em_result_outline *em_result_get_outline(const em_result *result)
 {
     return &result->outline;
-}
-
-int em_result_sample_count(const em_result *result, int wave)
-{
-    return em_sample_count(result->outline.progress[wave].steps, result->outline.every);
 }
 
 static int check_wave(const em_result *r, int wave)
@@ -125,25 +116,6 @@ static int check_wave(const em_result *r, int wave)
         return em_fail(ECHOMOT_ERR_INPUT, "%s holds nothing of wave %d yet; finish the run with --restart",
                        r->file.path, wave);
     return ECHOMOT_OK;
-}
-
-static int check_range(const char *what, int first, int count, int limit)
-{
-    if (first < 0 || count < 0 || count > limit - first)
-        return em_fail(ECHOMOT_ERR_INPUT, "%d %s from number %d were asked for, but there are %d", count,
-                       what, first, limit);
-    return ECHOMOT_OK;
-}
-
-int em_result_current(em_result *result, int wave, int first_sample, int samples, em_global first_triangle,
-                      em_global triangles, float *current)
-{
-    TRY(check_wave(result, wave));
-    TRY(check_range("samples", first_sample, samples, em_result_sample_count(result, wave)));
-    TRY(check_range("triangles", first_triangle, triangles, result->mesh.triangle_count));
-    const em_h5_box box = {
-        .rank = 3, .count = {samples, triangles, 3}, .first = {first_sample, first_triangle}};
-    return em_h5_read(&result->file, em_wave_name(wave, "J").text, EM_H5_FLOAT, box, current);
 }
 
 static int read_rows(em_result *r, int wave, int first, int count, em_share rwgs)
@@ -158,7 +130,7 @@ int em_result_coefficients(em_result *result, int wave, int first_step, int step
                            em_global rwgs, float *coefficients)
 {
     TRY(check_wave(result, wave));
-    TRY(check_range("RWG functions", first_rwg, rwgs, result->mesh.rwg_count));
+
     const em_thinning *thinning = &result->thinning;
     const int last = result->outline.progress[wave].steps - 1, stride = thinning->stride;
     const int first_row = em_max(0, em_min(first_step, last)) / stride;

@@ -34,13 +34,6 @@ void em_result_close(em_result **result);
 /** Valid until the result is closed. */
 const em_result_outline *em_result_get_outline(const em_result *result);
 
-/** How many samples of J a wave has. */
-int em_result_sample_count(const em_result *result, int wave);
-
-/** Fills `current` [samples][triangles][3] with J at the centroids, in A/m, as it was stored. */
-int em_result_current(em_result *result, int wave, int first_sample, int samples, em_global first_triangle,
-                      em_global triangles, float *current);
-
 /**
  * The current is J(t) = sum_b J^b N(t / step - b), with N the B-spline on [0, d + 1]. This fills
  * `coefficients` [steps][rwgs] with J^b in A/m, for b from `first_step` on, at every step whatever the

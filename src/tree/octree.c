@@ -180,9 +180,7 @@ static int build(builder *b, em_octree *tree)
 
 int em_octree_create(const em_surface *surface, em_octree_shape shape, em_octree **tree)
 {
-    em_pool pool = {0};
-    TRY(EM_ALLOC(&pool, *tree, 1));
-    **tree = (em_octree){.pool = pool, .surface = surface};
+    TRY(EM_CREATE(*tree, .surface = surface));
     builder b = {.shape = shape};
     const int status = build(&b, *tree);
     em_pool_free(&b.pool);
@@ -194,9 +192,7 @@ int em_octree_create(const em_surface *surface, em_octree_shape shape, em_octree
 
 void em_octree_destroy(em_octree **tree)
 {
-    if (*tree)
-        em_pool_free(&(*tree)->pool);
-    *tree = NULL;
+    EM_DESTROY(*tree);
 }
 
 int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ranges[EM_MAX_NEAR_RANGES])

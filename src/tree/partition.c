@@ -74,9 +74,8 @@ static int cut_cells(em_partition *partition, int depth, em_pool *scratch)
 
 int em_partition_create(const em_rows *rows, int ranks, em_partition **partition)
 {
-    em_pool pool = {0}, scratch = {0};
-    TRY(EM_ALLOC(&pool, *partition, 1));
-    **partition = (em_partition){.pool = pool, .rows = rows, .ranks = ranks};
+    TRY(EM_CREATE(*partition, .rows = rows, .ranks = ranks));
+    em_pool scratch = {0};
     int status = cut_rows(*partition, &scratch);
     for (int depth = 1; depth <= rows->tree->depth && status == ECHOMOT_OK; depth++)
         status = cut_cells(*partition, depth, &scratch);
@@ -88,9 +87,7 @@ int em_partition_create(const em_rows *rows, int ranks, em_partition **partition
 
 void em_partition_destroy(em_partition **partition)
 {
-    if (*partition)
-        em_pool_free(&(*partition)->pool);
-    *partition = NULL;
+    EM_DESTROY(*partition);
 }
 
 int em_partition_sources(const em_octree *tree, int depth, em_global first, em_global end, em_pool *pool,

@@ -104,9 +104,8 @@ static int number(em_rows *rows, em_pool *scratch)
 
 int em_rows_create(const em_octree *tree, em_rows **rows)
 {
-    em_pool pool = {0}, scratch = {0};
-    TRY(EM_ALLOC(&pool, *rows, 1));
-    **rows = (em_rows){.pool = pool, .tree = tree, .count = tree->surface->mesh->rwg_count};
+    TRY(EM_CREATE(*rows, .tree = tree, .count = tree->surface->mesh->rwg_count));
+    em_pool scratch = {0};
     const int status = number(*rows, &scratch);
     em_pool_free(&scratch);
     if (status != ECHOMOT_OK)
@@ -116,9 +115,7 @@ int em_rows_create(const em_octree *tree, em_rows **rows)
 
 void em_rows_destroy(em_rows **rows)
 {
-    if (*rows)
-        em_pool_free(&(*rows)->pool);
-    *rows = NULL;
+    EM_DESTROY(*rows);
 }
 
 em_local em_rows_triangles(const em_rows *rows, em_global first, em_global end, em_global *places)

@@ -1,6 +1,6 @@
 /* A run inside someone else's program: on part of its ranks, with or without its PETSc, step by step. */
-#include "store/result.h"
 #include "support/check.h"
+#include "support/stored.h"
 
 #include <petscsys.h>
 #include <signal.h>
@@ -37,10 +37,7 @@ static void check_signals_untouched(void)
 static void check_file_holds(const char *file, double (*current)[3 * TRIANGLES])
 {
     static float stored[STEPS][3 * TRIANGLES];
-    em_result *result;
-    CHECK_OK(em_result_open(file, &result));
-    CHECK_OK(em_result_current(result, 0, 0, STEPS, 0, TRIANGLES, stored[0]));
-    em_result_close(&result);
+    read_stored_current(file, 0, STEPS, TRIANGLES, stored[0]);
     double peak = 0, error = 0;
     for (int a = 0; a < STEPS; a++)
         for (int k = 0; k < 3 * TRIANGLES; k++) {

@@ -58,9 +58,9 @@ static float *solve(job *j, int first, const float *earlier)
     float *currents;
     double norm[WAVES];
     CHECK_OK(EM_ALLOC(&j->pool, currents, STEPS * j->floats));
-    CHECK_OK(em_march_begin(j->march, 0, WAVES));
+    em_march_begin(j->march, 0, WAVES);
     for (int b = em_max(0, first - em_march_horizon(j->march)); b < first; b++)
-        CHECK_OK(em_march_replay(j->march, j->share, b, earlier + b * j->floats));
+        em_march_replay(j->march, j->share, b, earlier + b * j->floats);
     for (int b = first; b < STEPS; b++) {
         CHECK_OK(em_march_step(j->march, norm));
         em_march_read(j->march, j->all, b, currents + b * j->floats);

@@ -1,5 +1,6 @@
 /* What goes into a result file comes back out: J, the coefficients at every step, and their spectra. */
 #include "store/synthetic.h"
+#include "support/stored.h"
 
 #include <unistd.h>
 
@@ -52,19 +53,17 @@ static vec3 exact_current(const em_mesh *mesh, int wave, em_global t, int a)
     return sum;
 }
 
-static void check_current(em_result *result, int wave)
+static void check_current(const char *path, const em_mesh *mesh, int wave, int every)
 {
-    const em_result_outline *o = em_result_get_outline(result);
-    const int samples = em_result_sample_count(result, wave);
-    CHECK(samples == (o->every ? (STEPS + o->every - 1) / o->every : 0));
-    for (em_global t = 0; t < o->mesh->triangle_count; t++) {
-        float j[STEPS][3];
-        CHECK_OK(em_result_current(result, wave, 0, samples, t, 1, j[0]));
+    enum { TRIANGLES = 20 };
+    static float j[STEPS][TRIANGLES][3];
+    const int samples = every ? (STEPS + every - 1) / every : 0;
+    read_stored_current(path, wave, samples, TRIANGLES, j[0][0]);
+    for (em_global t = 0; t < TRIANGLES; t++)
         for (int i = 0; i < samples; i++)
-            CHECK_BELOW(vec3_distance(vec3_of(j[i][0], j[i][1], j[i][2]),
-                                      exact_current(o->mesh, wave, t, i * o->every)),
+            CHECK_BELOW(vec3_distance(vec3_of(j[i][t][0], j[i][t][1], j[i][t][2]),
+                                      exact_current(mesh, wave, t, i * every)),
                         1e-6);
-    }
 }
 
 static void check_coefficients(em_result *result, int wave, double bound)
@@ -106,13 +105,13 @@ static void check_round_trip(const char *path, const em_mesh *mesh, int every, i
     CHECK(em_mesh_checksum(o->mesh) == em_mesh_checksum(mesh));
     for (int wave = 0; wave < WAVES && rank == 0; wave++) {
         if (noise == 0)
-            check_current(result, wave);
+            check_current(path, mesh, wave, every);
         check_coefficients(result, wave, stride == 1 ? 1e-7 : 2e-4);
         check_spectrum(result, wave, 1e-6 + 1e-4 * noise); /* rounding, and the stop band */
     }
     float value[3];
-    CHECK(em_result_current(result, WAVES, 0, 1, 0, 1, value) == ECHOMOT_ERR_INPUT);
-    CHECK(em_result_current(result, 0, STEPS, 1, 0, 1, value) == ECHOMOT_ERR_INPUT);
+    CHECK(em_result_coefficients(result, WAVES, 0, 1, 0, 1, value) == ECHOMOT_ERR_INPUT);
+    CHECK(em_result_coefficients(result, 0, 0, 1, mesh->rwg_count, 1, value) == ECHOMOT_ERR_INPUT);
     em_result_close(&result);
     MPI_Barrier(MPI_COMM_WORLD);
 }

@@ -3,6 +3,7 @@
 #include "store/checkpoint.h"
 #include "store/result.h"
 #include "support/check.h"
+#include "support/stored.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -17,15 +18,14 @@ static void check_version_1(const char *result_path, const char *checkpoint_path
     CHECK_OK(em_result_open(result_path, &result));
     const em_result_outline *o = em_result_get_outline(result);
     CHECK(o->mesh->triangle_count == TRIANGLES && o->wave_count == 1 && o->step == 0.25 && o->stride == 2);
-    CHECK(o->progress[0].steps == STEPS && o->progress[0].finished &&
-          em_result_sample_count(result, 0) == 10);
+    CHECK(o->progress[0].steps == STEPS && o->progress[0].finished);
     CHECK_OK(em_case_parse(o->case_text, &spec));
     CHECK(spec->incident.sigma == 1 && spec->steps == STEPS);
     em_case_destroy(&spec);
 
     /* At the peak of a long pulse, J is near the static 3/2 n x H, so its largest size is near 3/2. */
-    float current[TRIANGLES][3];
-    CHECK_OK(em_result_current(result, 0, 6, 1, 0, TRIANGLES, current[0]));
+    float samples[10][TRIANGLES][3], (*current)[3] = samples[6];
+    read_stored_current(result_path, 0, 10, TRIANGLES, samples[0][0]);
     double largest = 0;
     for (int t = 0; t < TRIANGLES; t++)
         largest = fmax(largest, vec3_norm(vec3_of(current[t][0], current[t][1], current[t][2])));
