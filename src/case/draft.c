@@ -1,7 +1,8 @@
-/* A draft: the keys as the user gives them, each checked by itself. */
+#include "case/draft.h"
+
 #include "base/path.h"
 #include "base/text.h"
-#include "case/keys.h"
+#include "case/values.h"
 
 #include <string.h>
 #include <strings.h>

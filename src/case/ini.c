@@ -4,7 +4,8 @@
  */
 #include "base/numbers.h"
 #include "base/text.h"
-#include "case/keys.h"
+#include "case/draft.h"
+#include "case/values.h"
 
 #include <ini.h>
 #include <string.h>

@@ -13,10 +13,10 @@
 #define FROM_TO(least, most) .low = (least), .high = (most)
 #define KEY(in, key, field, kind)                                                                            \
     .section = #in, .name = #key, .offset = offsetof(em_case, field), .type = EM_VALUE_##kind
-#define MESH(key, kind) KEY(mesh, key, mesh.key, kind), .leaves_j = true
+#define MESH(key, kind) KEY(mesh, key, mesh.key, kind), .spares_current = true
 #define INCIDENT(key, kind) KEY(incident, key, incident.key, kind)
 #define SOLVER(key, kind) KEY(solver, key, solver.key, kind)
-#define OUTPUT(key, kind) KEY(output, key, output.key, kind), .leaves_j = true
+#define OUTPUT(key, kind) KEY(output, key, output.key, kind), .spares_current = true
 
 /* clang-format off */
 static const em_choice units[] = {
@@ -66,13 +66,13 @@ const em_key em_keys[] = {
     {INCIDENT(sigma, NUMBER), POSITIVE, .forms = EM_FORM_GAUSSIAN | EM_FORM_MODULATED, .required = true},
     {INCIDENT(frequency, NUMBER), POSITIVE, .forms = EM_FORM_MODULATED, .required = true},
     {INCIDENT(length, NUMBER), POSITIVE, .forms = EM_FORM_SIN2, .required = true},
-    {INCIDENT(table, PATH), .forms = EM_FORM_TABLE, .required = true, .leaves_j = true},
+    {INCIDENT(table, PATH), .forms = EM_FORM_TABLE, .required = true, .spares_current = true},
     {INCIDENT(samples, LIST), SIGNED, .forms = EM_FORM_SAMPLES, .required = true},
     {INCIDENT(delay, NUMBER), FROM_TO(-1e31, 1e31), .fallback = "0"},
 
     {KEY(time, step, step, NUMBER), POSITIVE},
-    {KEY(time, steps, steps, INTEGER), FROM_TO(1, 1e9), .leaves_j = true},
-    {KEY(time, wall_limit, wall_limit, DURATION), .leaves_j = true},
+    {KEY(time, steps, steps, INTEGER), FROM_TO(1, 1e9), .spares_current = true},
+    {KEY(time, wall_limit, wall_limit, DURATION), .spares_current = true},
 
     {SOLVER(method, WORD), .choices = methods, .fallback = "auto"},
     {SOLVER(tolerance, NUMBER), FROM_TO(1e-15, 0.5), .forms = EM_FORM_TOLERANCE, .fallback = "1e-2"},
@@ -89,8 +89,8 @@ const em_key em_keys[] = {
     {SOLVER(levels, INTEGER), FROM_TO(1, EM_MAX_LEVELS)},
     {SOLVER(space_order, ORDERS), FROM_TO(3, 12), .forms = EM_FORM_TOLERANCE},
     {SOLVER(time_order, ORDERS), FROM_TO(3, 65), .forms = EM_FORM_TOLERANCE},
-    {SOLVER(wave_block, INTEGER), FROM_TO(1, EM_MAX_WAVES), .leaves_j = true},
-    {SOLVER(memory, BYTES), .leaves_j = true},
+    {SOLVER(wave_block, INTEGER), FROM_TO(1, EM_MAX_WAVES), .spares_current = true},
+    {SOLVER(memory, BYTES), .spares_current = true},
 
     {OUTPUT(file, PATH)},
     {OUTPUT(every, INTEGER), FROM_TO(0, 1e9)},

@@ -1,4 +1,4 @@
-/* The table of keys, from which a case is parsed, checked, written and compared. Private to this folder. */
+/* The table of keys, from which a case is parsed, checked, written and compared. */
 #ifndef EM_KEYS_H
 #define EM_KEYS_H
 
@@ -58,47 +58,13 @@ typedef struct {
     const em_choice *choices; /* ends with {0} */
     unsigned forms;           /* in which it has a meaning; 0: in all */
     bool required;            /* in those forms */
-    bool leaves_j;            /* J does not depend on it */
+    bool spares_current;      /* the current does not depend on it, so a restart may change it */
 } em_key;
-
-/** What the user gave for a key. */
-typedef struct em_case_entry {
-    const char *text; /* NULL: nothing */
-    int line;         /* in the case file; 0: from em_case_set */
-    unsigned forms;   /* that this key, with this value, allows */
-} em_case_entry;
 
 extern const em_key em_keys[];
 extern const int em_key_count;
 
 /** Ignores letter case. The message for an unknown key names the nearest known one. */
 int em_key_find(const char *section, const char *name, const em_key **key);
-
-/** Checks `text` and stores it in the key's field. `forms` receives those that the value allows. */
-int em_value_parse(const em_key *key, const char *text, em_case *spec, unsigned *forms);
-
-/** Whether the key's field holds a value, rather than the mark for "unset". */
-bool em_value_is_set(const em_key *key, const em_case *spec);
-
-/** Writes the key's field so that it reads back exactly, but at most `most` values of a list. */
-void em_value_write(const em_key *key, const em_case *spec, int most, FILE *stream);
-
-/** Removes, in place, the quotes around a whole value; inside them, a doubled quote stands for one. */
-char *em_value_unquote(char *text);
-
-/** The length of the quoted text that starts here, with its quotes. 0 if none starts, -1 if it never ends. */
-ptrdiff_t em_value_quoted_length(const char *text);
-
-/** Records a value in a draft. A relative path starts from `folder`. */
-int em_case_enter(em_case *draft, const em_key *key, char *value, const char *folder, int line);
-
-/** Enters the keys of a case file's text, which it cuts up. */
-int em_case_enter_text(em_case *draft, char *text, const char *folder);
-
-/** The rows of time and value in a waveform's table. It cuts up the text. */
-int em_table_parse(em_pool *pool, const char *name, char *text, em_number_list *samples);
-
-/** Refuses samples that are not a pulse. */
-int em_table_check(const em_number_list *samples);
 
 #endif

@@ -1,7 +1,9 @@
 /* From a draft to a resolved case: keys are checked against each other, and defaults are filled in. */
 #include "base/path.h"
 #include "base/text.h"
-#include "case/keys.h"
+#include "case/draft.h"
+#include "case/table.h"
+#include "case/values.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,7 +1,7 @@
-/* A tabulated waveform: rows of time and value, as instruments and spreadsheets write them. */
+#include "case/table.h"
+
 #include "base/numbers.h"
 #include "base/text.h"
-#include "case/keys.h"
 
 #include <string.h>
 #include <strings.h>

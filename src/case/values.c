@@ -1,7 +1,7 @@
-/* The spelling of each type of value, read and written. */
+#include "case/values.h"
+
 #include "base/numbers.h"
 #include "base/text.h"
-#include "case/keys.h"
 
 #include <string.h>
 #include <strings.h>

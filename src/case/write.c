@@ -1,6 +1,6 @@
 /* A resolved case as text: for result files, for the log, and to compare two cases. */
 #include "base/text.h"
-#include "case/keys.h"
+#include "case/values.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -92,7 +92,7 @@ int em_case_compare(const em_case *before, const em_case *now)
     em_pool pool = {0};
     int status = ECHOMOT_OK;
     for (int k = 0; k < em_key_count && status == ECHOMOT_OK; k++)
-        if (!em_keys[k].leaves_j)
+        if (!em_keys[k].spares_current)
             status = compare_key(before, now, &em_keys[k], &pool);
     em_pool_free(&pool);
     return status;

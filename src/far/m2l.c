@@ -1,7 +1,8 @@
 #include "far/m2l.h"
 
 #include "base/sort.h"
-#include "far/spectra.h"
+#include "far/offsets.h"
+#include "far/transform.h"
 #include "tree/halo.h"
 
 #include <omp.h>

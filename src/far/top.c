@@ -6,7 +6,7 @@
  */
 #include "far/top.h"
 
-#include "far/top_grid.h"
+#include "far/top_kernel.h"
 #include "tree/halo.h"
 
 #include <fftw3-mpi.h>

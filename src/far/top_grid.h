@@ -1,8 +1,9 @@
-/* The grid of all top cells' nodes, and the spectrum of the kernel on it. */
+/* The grid of all top cells' nodes. */
 #ifndef EM_TOP_GRID_H
 #define EM_TOP_GRID_H
 
-#include "far/stage.h"
+#include "far/kernels.h"
+#include "far/scheme.h"
 
 /**
  * A pencil is all x frequencies at one (y, z) frequency. A bundle is the pencils whose complex values fill a
@@ -23,15 +24,5 @@ int64_t em_level_diameter2(const em_level *level);
 
 /** For the level at `depth` as the top, on a grid of `cells` with the given diameter. */
 em_top_grid em_top_grid_of(const em_far_scheme *scheme, int depth, const int32_t cells[3], int64_t diameter2);
-
-/** Floats of the spectrum for one bundle: [x frequency up to padded[0] / 2][kernel][lag, oldest
- * first][strip]. */
-static inline size_t em_top_kernel_floats(const em_top_grid *grid)
-{
-    return (size_t)(grid->padded[0] / 2 + 1) * EM_KERNELS * (size_t)grid->lags * EM_STRIP;
-}
-
-/** Fills in the spectrum, with the transforms' scale, for `count` bundles from `first`. */
-int em_top_kernel_fill(const em_stage *stage, const em_top_grid *grid, int first, int count, float *spectrum);
 
 #endif

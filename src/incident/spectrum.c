@@ -26,7 +26,9 @@ double complex em_waveform_transform(const em_waveform *w, double frequency)
     return sum * cexp(-I * omega * w->delay);
 }
 
-/* out[k] = sum_j in[j stride] exp(-2 pi i j k / n), for n a power of two and turn[j stride] the same phases.
+/*
+ * out[k] = sum_j in[j stride] exp(-2 pi i j k / n), for n a power of two and turn[j stride] the same phases.
+ * A band's edge can lie at 1e-10 of the peak, which is beyond the single-precision FFTW that we link.
  */
 static void fourier(int n, int stride, const double *in, const double complex *turn, double complex *out)
 {

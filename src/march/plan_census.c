@@ -1,7 +1,7 @@
 #include "march/plan_census.h"
 
 #include "base/sort.h"
-#include "far/spectra.h"
+#include "far/offsets.h"
 #include "far/top_grid.h"
 
 #include <stdlib.h>

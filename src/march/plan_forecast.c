@@ -1,8 +1,9 @@
 #include "march/plan_forecast.h"
 
 #include "far/far.h"
-#include "far/spectra.h"
-#include "far/top_grid.h"
+#include "far/offsets.h"
+#include "far/top_kernel.h"
+#include "far/transform.h"
 #include "near/sweep.h"
 
 /* Seconds, as measured with AVX-512. They are fixed, so that a case gets the same plan on every machine. */

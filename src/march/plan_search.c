@@ -1,7 +1,5 @@
 #include "march/plan_search.h"
 
-#include "far/top_grid.h"
-
 #include <stdlib.h>
 
 /* The paper's tree: moments from level 2 down, and no cell split that has fewer than 100 edges. */

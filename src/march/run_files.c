@@ -1,7 +1,7 @@
 /* The life of a run's result file: what it may replace, what it may resume, and how it grows and ends. */
 #include "base/log.h"
-#include "march/report.h"
 #include "march/run_parts.h"
+#include "store/cost.h"
 #include "store/xdmf.h"
 
 #include <string.h>
@@ -178,9 +178,9 @@ int em_run_close_result(em_run *run, bool trim)
         em_job_cost cost = {.threads = run->resources.threads,
                             .wall_seconds = em_now() - run->born,
                             .wave_steps = run->progress.work};
-        em_report_gather(run->comm, &run->timers, &cost);
-        em_report_log(&cost);
-        TRY(em_output_write_cost(output, &cost));
+        em_cost_gather(run->comm, &run->timers, &cost);
+        em_cost_log(&cost);
+        TRY(em_cost_write(&output->file, &cost));
     }
     TRY(em_h5_close(&output->file));
     em_disk_unlock(&run->names, &run->lock);

@@ -1,3 +1,3 @@
 target_sources(echomot_core PRIVATE boxes.c buried.c card.c clean.c cursor.c edges.c elements.c facts.c flat.c
-               lookup.c mesh.c msh.c nastran.c obj.c off.c orient.c ply.c polygon.c read.c refine.c skin.c
-               soup.c sphere.c stl.c surface.c triangle.c unv.c weld.c write.c)
+               linked.c lookup.c mesh.c msh.c nastran.c obj.c off.c orient.c ply.c polygon.c read.c refine.c
+               skin.c soup.c sphere.c stl.c triangle.c unv.c weld.c write.c)

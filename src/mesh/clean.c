@@ -43,7 +43,7 @@ static int drop_unused_vertices(em_soup *soup, em_pool *pool)
         target[soup->triangles[i / 3][i % 3]] = soup->triangles[i / 3][i % 3];
     const em_global before = soup->vertex_count;
     em_soup_merge(soup, target);
-    em_report("dropped", before - soup->vertex_count, "unused vertex", "unused vertices");
+    em_log_change("dropped", before - soup->vertex_count, "unused vertex", "unused vertices");
     return ECHOMOT_OK;
 }
 
@@ -55,11 +55,11 @@ static int drop_repeated_triangles(em_soup *soup, em_pool *pool)
     TRY(em_lookup_create(pool, keys, sizeof *keys, (size_t)soup->triangle_count, &seen));
     for (em_global t = 0; t < soup->triangle_count; t++) {
         memcpy(keys[t], soup->triangles[t], sizeof *keys);
-        em_sort_key(keys[t], 3);
+        em_lookup_sort_key(keys[t], 3);
         if (em_lookup_add(&seen, t) == t)
             em_soup_move_triangle(soup, t, kept++);
     }
-    em_report("dropped", soup->triangle_count - kept, "repeated triangle", "repeated triangles");
+    em_log_change("dropped", soup->triangle_count - kept, "repeated triangle", "repeated triangles");
     soup->triangle_count = kept;
     return ECHOMOT_OK;
 }
@@ -71,7 +71,7 @@ static int drop_flat_triangles(em_soup *soup, em_pool *pool)
         TRY(em_soup_drop_flat(soup, pool, round < MENDING_ROUNDS, &dropped));
         if (dropped == 0)
             break;
-        em_report("dropped", dropped, "triangle of zero area", "triangles of zero area");
+        em_log_change("dropped", dropped, "triangle of zero area", "triangles of zero area");
         TRY(drop_repeated_triangles(soup, pool));
     }
     return soup->triangle_count > 0 ? ECHOMOT_OK

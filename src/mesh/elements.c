@@ -95,7 +95,7 @@ static int split_faces(em_reader *reader)
         TRY(em_polygon_split(&polygon, reader->soup));
         split += faces->at[i] > 3;
     }
-    em_report("split", split, "polygon into triangles", "polygons into triangles");
+    em_log_change("split", split, "polygon into triangles", "polygons into triangles");
     if (polygon.tangled > 0)
         em_warn("mesh: polygons that cross themselves, and may be split wrongly: %d", polygon.tangled);
     return ECHOMOT_OK;
@@ -108,7 +108,7 @@ int em_reader_finish(em_reader *reader)
         TRY(index_tags(reader, &by_tag));
     TRY(resolve(reader, &by_tag, &reader->faces));
     TRY(resolve(reader, &by_tag, &reader->solids));
-    em_report("ignored", reader->ignored, "point or line element", "point and line elements");
+    em_log_change("ignored", reader->ignored, "point or line element", "point and line elements");
     if (reader->solids.count > 0)
         TRY(em_reader_skin(reader));
     return split_faces(reader);

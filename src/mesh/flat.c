@@ -164,8 +164,8 @@ int em_soup_drop_flat(em_soup *soup, em_pool *pool, bool mend, em_global *droppe
         TRY(collapse_needles(soup, pool, flat));
         *dropped = mark_flat(soup, flat);
         TRY(append_mended(&(cracks){.soup = soup, .flat = flat}, pool));
-        em_report("closed the cracks of flat triangles by adding",
-                  soup->triangle_count - 2 * count + *dropped, "triangle", "triangles");
+        em_log_change("closed the cracks of flat triangles by adding",
+                      soup->triangle_count - 2 * count + *dropped, "triangle", "triangles");
     }
     em_global kept = 0;
     for (em_global t = mend ? count : 0; t < soup->triangle_count; t++)

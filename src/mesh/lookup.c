@@ -42,7 +42,7 @@ em_global em_lookup_find(const em_lookup *lookup, const void *key)
     return *slot_of(lookup, key) - 1;
 }
 
-void em_sort_key(em_global *key, int count)
+void em_lookup_sort_key(em_global *key, int count)
 {
     for (int i = 1; i < count; i++)
         for (int j = i; j > 0 && key[j] < key[j - 1]; j--) {

@@ -21,6 +21,6 @@ em_global em_lookup_add(em_lookup *lookup, em_global index);
 em_global em_lookup_find(const em_lookup *lookup, const void *key);
 
 /** Sorts a few indices, to make a key that ignores their order. */
-void em_sort_key(em_global *key, int count);
+void em_lookup_sort_key(em_global *key, int count);
 
 #endif

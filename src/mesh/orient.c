@@ -175,8 +175,8 @@ static int orient(layout *l)
             soup->triangles[t][2] = second;
             flipped++;
         }
-    em_report("turned", flipped, "triangle to face outward, or like its neighbours",
-              "triangles to face outward, or like their neighbours");
+    em_log_change("turned", flipped, "triangle to face outward, or like its neighbours",
+                  "triangles to face outward, or like their neighbours");
     TRY(em_soup_find_buried(soup, l->pool, l->component, &buried));
     if (l->one_sided > 0)
         em_warn("mesh: a surface of %d triangles is one-sided, so it is treated as open", l->one_sided);
@@ -185,8 +185,7 @@ static int orient(layout *l)
                 l->doubled);
     if (l->enclosed > 0 || buried > 0)
         em_warn("mesh: at least %d triangles lie inside a closed body, where no field reaches them; the "
-                "solver is "
-                "quicker without them",
+                "solver is quicker without them",
                 em_max(l->enclosed, buried));
     return ECHOMOT_OK;
 }

@@ -5,16 +5,15 @@
  * triangles.
  */
 #include "base/log.h"
+#include "mesh/linked.h"
 #include "mesh/repair.h"
 #include "mesh/sets.h"
-#include "mesh/surface.h"
 
 /* Shares of h. */
 static const double LATTICE = 0.995;  /* the lattice's spacing */
 static const double IN_STEP = 0.8;    /* the least spacing that it takes on, to be in step with a crease */
 static const double CLEARANCE = 0.42; /* between a lattice point and any crease or other vertex */
-static const double RIM =
-    0.5; /* on a rim, where the current is singular and most of a sheet's error arises */
+static const double RIM = 0.5;        /* the edges along a rim, where the current is singular */
 
 static const double MAX_REFINED = 5e7; /* triangles */
 
@@ -25,7 +24,7 @@ typedef struct {
 } lattice;
 
 typedef struct {
-    em_surface surface;
+    em_linked_soup linked;
     double h;
     em_global *region; /* sets of the original triangles */
     lattice *lattices; /* by region */
@@ -33,7 +32,7 @@ typedef struct {
 
 static bool is_large(const refinement *r, em_global t)
 {
-    return em_side_length(r->surface.soup, em_longest_side(r->surface.soup, t)) > r->h;
+    return em_side_length(r->linked.soup, em_longest_side(r->linked.soup, t)) > r->h;
 }
 
 /*
@@ -42,14 +41,14 @@ static bool is_large(const refinement *r, em_global t)
  */
 static double parts_of(const refinement *r, em_global side)
 {
-    const double length = em_side_length(r->surface.soup, side);
-    const bool rim = r->surface.links[side].kind == EM_RIM;
+    const double length = em_side_length(r->linked.soup, side);
+    const bool rim = r->linked.links[side].kind == EM_RIM;
     return !rim && length <= r->h ? 1 : floor(length / (rim ? RIM * r->h : r->h) * (1 + 1e-9)) + 1;
 }
 
 static int plan_lattices(refinement *r)
 {
-    em_surface *s = &r->surface;
+    em_linked_soup *s = &r->linked;
     const em_soup *soup = s->soup;
     TRY(em_sets_create(&s->pool, soup->triangle_count, &r->region));
     TRY(EM_ALLOC(&s->pool, r->lattices, soup->triangle_count));
@@ -84,13 +83,13 @@ static vec3 snap(const lattice *l, vec3 point)
 /* Halving all creases in turn, not cutting each from one end, keeps the flips few. */
 static int cut_creases(refinement *r)
 {
-    em_surface *s = &r->surface;
+    em_linked_soup *s = &r->linked;
     for (bool again = true; again;) {
         again = false;
         for (em_global side = 0, count = 3 * s->soup->triangle_count; side < count; side++) {
             const double parts = s->links[side].kind == EM_LOOSE ? 1 : parts_of(r, side);
             if (parts > 1)
-                TRY(em_surface_split_edge(s, side, floor(parts / 2) / parts));
+                TRY(em_linked_split_edge(s, side, floor(parts / 2) / parts));
             again |= parts > 1;
         }
     }
@@ -110,7 +109,7 @@ static double depth_of(const em_soup *soup, em_global side, vec3 normal, vec3 po
 static em_global locate(const refinement *r, em_global t, vec3 *point)
 {
     enum { MAX_STEPS = 100 };
-    const em_soup *soup = r->surface.soup;
+    const em_soup *soup = r->linked.soup;
     for (int step = 0; step < MAX_STEPS; step++) {
         const vec3 normal = vec3_unit(em_area_vector(soup->vertices, soup->triangles[t]));
         em_global exit = -1;
@@ -122,9 +121,9 @@ static em_global locate(const refinement *r, em_global t, vec3 *point)
                 *point, vec3_dot(vec3_sub(soup->vertices[soup->triangles[t][0]], *point), normal), normal);
             return t;
         }
-        if (r->surface.links[exit].kind != EM_LOOSE)
+        if (r->linked.links[exit].kind != EM_LOOSE)
             break;
-        t = r->surface.links[exit].next / 3;
+        t = r->linked.links[exit].next / 3;
     }
     return -1;
 }
@@ -133,7 +132,7 @@ static em_global locate(const refinement *r, em_global t, vec3 *point)
 static bool is_clear(const refinement *r, em_global holder, vec3 point)
 {
     enum { MAX_SIDES = 64 };
-    const em_soup *soup = r->surface.soup;
+    const em_soup *soup = r->linked.soup;
     em_global sides[MAX_SIDES] = {3 * holder, 3 * holder + 1, 3 * holder + 2};
     for (int i = 0, count = 3; i < count; i++) {
         const vec3 tail = soup->vertices[em_side_tail(soup, sides[i])],
@@ -141,7 +140,7 @@ static bool is_clear(const refinement *r, em_global holder, vec3 point)
         const double along = vec3_dot(vec3_sub(point, tail), span) / vec3_dot(span, span);
         if (vec3_distance(point, vec3_add_scaled(tail, fmin(1, fmax(0, along)), span)) >= CLEARANCE * r->h)
             continue;
-        const em_link link = r->surface.links[sides[i]];
+        const em_side_link link = r->linked.links[sides[i]];
         if (link.kind != EM_LOOSE || vec3_distance(point, tail) < CLEARANCE * r->h || count + 2 > MAX_SIDES)
             return false;
         sides[count++] = em_side_after(link.next, 1);
@@ -152,37 +151,37 @@ static bool is_clear(const refinement *r, em_global holder, vec3 point)
 
 static int add_lattice_point(refinement *r, em_global t)
 {
-    const lattice *l = &r->lattices[em_sets_find(r->region, r->surface.origin[t])];
-    vec3 point = snap(l, em_soup_centre(r->surface.soup, t));
+    const lattice *l = &r->lattices[em_sets_find(r->region, r->linked.origin[t])];
+    vec3 point = snap(l, em_soup_centre(r->linked.soup, t));
     const em_global holder = l->length > 0 ? locate(r, t, &point) : -1;
     if (holder < 0 || !is_clear(r, holder, point))
         return ECHOMOT_OK;
-    return em_surface_split_triangle(&r->surface, holder, point);
+    return em_linked_split_triangle(&r->linked, holder, point);
 }
 
 /* Rivara's path: only an edge that is the longest of all its triangles is bisected, which spares angles. */
 static int bisect(refinement *r, em_global t)
 {
-    em_surface *s = &r->surface;
+    em_linked_soup *s = &r->linked;
     em_global side = em_longest_side(s->soup, t);
     for (em_global other = s->links[side].next; other != side; other = s->links[other].next) {
         const em_global longest = em_longest_side(s->soup, other / 3);
         if (em_side_length(s->soup, longest) > em_side_length(s->soup, side))
             other = side = longest;
     }
-    TRY(em_surface_split_edge(s, side, 0.5));
-    return em_surface_mark_changed(s, t);
+    TRY(em_linked_split_edge(s, side, 0.5));
+    return em_linked_mark_changed(s, t);
 }
 
 /* Applies `step` to each large triangle, and again when it changes, first come first served. */
 static int sweep(refinement *r, int step(refinement *, em_global))
 {
-    em_surface *s = &r->surface;
+    em_linked_soup *s = &r->linked;
     for (em_global t = 0; t < s->soup->triangle_count; t++)
-        TRY(em_surface_mark_changed(s, t));
+        TRY(em_linked_mark_changed(s, t));
     while (s->changed.count > 0) {
-        const em_list round = s->changed;
-        s->changed = (em_list){0};
+        const em_index_list round = s->changed;
+        s->changed = (em_index_list){0};
         for (size_t i = 0; i < round.count; i++) {
             s->listed[round.at[i]] = false;
             if (is_large(r, round.at[i]))
@@ -195,11 +194,11 @@ static int sweep(refinement *r, int step(refinement *, em_global))
 
 static int refine(refinement *r, em_soup *soup)
 {
-    em_surface *s = &r->surface;
-    TRY(em_surface_create(soup, s));
+    em_linked_soup *s = &r->linked;
+    TRY(em_linked_create(soup, s));
     for (em_global side = 0; side < 3 * soup->triangle_count; side++)
         if (em_side_length(soup, side) > r->h)
-            TRY(em_surface_flip(s, side));
+            TRY(em_linked_flip(s, side));
     for (em_global side = 0; side < 3 * soup->triangle_count; side++)
         if (s->links[side].next == side && em_side_length(soup, side) > r->h)
             s->links[side].kind = EM_RIM;
@@ -236,7 +235,7 @@ int em_soup_refine(em_soup *soup, double max_edge)
         return em_fail(ECHOMOT_ERR_INPUT, "the mesh is too far from the origin for edges of %g m", max_edge);
     refinement r = {.h = max_edge};
     const int status = refine(&r, soup);
-    em_pool_free(&r.surface.pool);
+    em_pool_free(&r.linked.pool);
     if (status == ECHOMOT_OK)
         em_log("mesh: refined %d triangles to %d, for edges of at most %g m", before, soup->triangle_count,
                max_edge);

@@ -34,7 +34,7 @@ static bool make_key(const int64_t *corners, const char *digits, em_global key[4
         if (v != key[0] && v != key[1] && v != key[2])
             key[count++] = v;
     }
-    em_sort_key(key, count);
+    em_lookup_sort_key(key, count);
     return count >= 3;
 }
 
@@ -67,7 +67,7 @@ static int list_faces(em_reader *reader, face_table *table)
     for (em_global s = 0; s < solids->count; s++, solid += 1 + solid[0]) {
         for (int k = 0; k < solid[0]; k++)
             keys[s][k] = 1 + (em_global)solid[1 + k];
-        em_sort_key(keys[s], EM_HEXAHEDRON);
+        em_lookup_sort_key(keys[s], EM_HEXAHEDRON);
         if (em_lookup_add(&seen, s) == s)
             add_faces(table, solid);
     }
@@ -87,8 +87,8 @@ static void compare_with_faces(const em_reader *reader, face_table *table)
     em_global bare = 0;
     for (em_global f = 0; f < table->count; f++)
         bare += !table->faces[f].shared && !table->faces[f].listed;
-    em_report("used the file's faces, and ignored", reader->solids.count, "volume element",
-              "volume elements");
+    em_log_change("used the file's faces, and ignored", reader->solids.count, "volume element",
+                  "volume elements");
     if (bare > 0)
         em_warn(
             "mesh: the file's faces leave out %d faces of its volume's skin; if the volume is the conductor, "
@@ -111,6 +111,6 @@ int em_reader_skin(em_reader *reader)
             TRY(em_reader_corner(reader, f->corners[*digit - '0']));
         TRY(em_reader_face(reader));
     }
-    em_report("took the skin of", reader->solids.count, "volume element", "volume elements");
+    em_log_change("took the skin of", reader->solids.count, "volume element", "volume elements");
     return ECHOMOT_OK;
 }

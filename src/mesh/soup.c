@@ -72,7 +72,7 @@ em_box em_soup_box(const em_soup *soup)
     return box;
 }
 
-void em_report(const char *action, int64_t count, const char *one, const char *many)
+void em_log_change(const char *action, int64_t count, const char *one, const char *many)
 {
     if (count > 0)
         em_log("mesh: %s %" PRId64 " %s", action, count, count == 1 ? one : many);

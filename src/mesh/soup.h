@@ -44,6 +44,6 @@ em_box em_soup_triangle_box(const em_soup *soup, em_global triangle);
 em_box em_soup_box(const em_soup *soup);
 
 /** Logs "mesh: `action` `count` `one`", or `many` for a count above 1, and nothing for 0. */
-void em_report(const char *action, int64_t count, const char *one, const char *many);
+void em_log_change(const char *action, int64_t count, const char *one, const char *many);
 
 #endif

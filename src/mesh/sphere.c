@@ -1,11 +1,8 @@
 /* The geodesic sphere: each face of an icosahedron is cut into rows, and each row into equal arcs. */
 #include "mesh/soup.h"
 
-enum {
-    CORNERS = 12,
-    FACES = 20,
-    MAX_DIVISIONS = 3162
-}; /* 20 MAX_DIVISIONS^2 triangles are within the limit */
+enum { CORNERS = 12, FACES = 20 };
+enum { MAX_DIVISIONS = 3162 }; /* 20 MAX_DIVISIONS^2 triangles are within the limit */
 
 typedef struct {
     em_soup soup;

@@ -50,7 +50,7 @@ int em_soup_weld_equal(em_soup *soup, em_pool *pool)
         first[v] = em_lookup_add(&places, v);
         welded += first[v] != v;
     }
-    em_report("welded", welded, "repeated vertex", "repeated vertices");
+    em_log_change("welded", welded, "repeated vertex", "repeated vertices");
     em_soup_merge(soup, first);
     return ECHOMOT_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef EM_FILL_H
 #define EM_FILL_H
 
-#include "near/panel.h"
+#include "near/packer.h"
 #include "tree/cfie.h"
 
 typedef struct {

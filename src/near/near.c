@@ -14,8 +14,7 @@ struct em_near {
     em_band_kernel *product;
     em_sweep_kernel *sweep_product;
     int threads, waves, oldest;
-    int lanes,
-        strips; /* the waves lie side by side in strips of `lanes`, which is 1 unless this is a sweep */
+    int lanes, strips;  /* the waves lie side by side in strips of `lanes`, which is 1 but in a sweep */
     em_packer *packers; /* by thread; they hold the blocks */
     em_band_tile *tiles;
     int tile_count;

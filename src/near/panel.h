@@ -29,47 +29,12 @@ static inline em_window em_window_in_class(em_window w, int lag_class)
 }
 
 /** The first of the panel's columns that lies beyond the chunk of the given one. */
-em_local em_panel_chunk_end(const em_panel *panel, em_local column);
-
-/** Refuses a chunk whose currents no pass could gather. */
-int em_check_chunk(em_band_chunk chunk);
-
-/** An entry of lag 0, which belongs to Z1. */
-typedef struct {
-    em_local row, column;
-    float value;
-} em_z1_entry;
-
-/** One thread's store of packed entries. Starts as {0}, but for `for_sweeps`. */
-typedef struct {
-    bool for_sweeps; /* the form of near/sweep.h */
-    em_pool kept, scratch;
-    double values[EM_LAG_CLASSES], bytes[EM_LAG_CLASSES]; /* kept */
-
-    char *slab;
-    size_t slab_left;
-    em_z1_entry *z1; /* in `scratch` */
-    size_t z1_count;
-    uint16_t *rows; /* by the panel's vector */
-    em_band_chunk *chunks;
-    int32_t *offsets; /* by the panel's column: where its current of lag 0 would be gathered */
-} em_packer;
-
-/** Gives the memory for a block of `values` entries. */
-int em_packer_take(em_packer *packer, int lag_class, int values, size_t bytes, void **memory);
-
-/** Adds a panel's entries to its tile's blocks, and those of lag 0 to the packer's list. */
-int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile);
-
-typedef void em_nonzero_kernel(const float (*vector)[EM_GROUP_ROWS], int count, uint16_t *rows);
-typedef float *em_compress_kernel(const float (*vector)[EM_GROUP_ROWS], const uint16_t *rows, int count,
-                                  float *to);
-
-/** Marks the rows of each vector that are not zero. */
-EM_ISA_DECLARE(em_nonzero_kernel, em_mark_nonzero);
-
-/** Writes the marked values of some vectors, and perhaps a vector's worth of rubbish after the returned end.
- */
-EM_ISA_DECLARE(em_compress_kernel, em_compress);
+static inline em_local em_panel_chunk_end(const em_panel *panel, em_local column)
+{
+    em_local end = column + 1;
+    while (end < panel->columns && panel->column[end] / EM_CHUNK == panel->column[column] / EM_CHUNK)
+        end++;
+    return end;
+}
 
 #endif

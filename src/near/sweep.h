@@ -5,7 +5,7 @@
 #ifndef EM_SWEEP_H
 #define EM_SWEEP_H
 
-#include "near/panel.h"
+#include "near/packer.h"
 
 enum { EM_WAVE_LANES = 16, EM_LEAST_SWEEP = 8 /* waves in a block, for this form to pay */ };
 

@@ -4,24 +4,14 @@
 
 #include "base/share.h"
 #include "base/spline.h"
-#include "mesh/mesh.h"
-#include "store/h5.h"
+#include "store/h5_file.h"
+#include "store/identity.h"
 
 #define EM_RESULT_FORMAT "echomot result"
 #define EM_CHECKPOINT_FORMAT "echomot checkpoint"
 enum { EM_RESULT_VERSION = 1, EM_CHECKPOINT_VERSION = 1 };
 enum { EM_MOST_STEPS = 1000000000 };
 enum { EM_SPLINE_TAIL = EM_MAX_SPLINE_ORDER }; /* J(a dt) needs at most so many earlier J^b */
-
-/** All that a current depends on. A result and its checkpoint each hold a copy. */
-typedef struct {
-    char *case_text;
-    uint64_t mesh_checksum, plan_checksum;
-} em_identity;
-
-uint64_t em_mesh_checksum(const em_mesh *mesh);
-int em_identity_define(em_h5 *file, const em_identity *identity);
-int em_identity_read(em_h5 *file, em_pool *pool, em_identity *identity);
 
 /** The name of one of a wave's datasets. */
 typedef struct {

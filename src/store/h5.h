@@ -1,8 +1,4 @@
-/*
- * The little of HDF5 that we use. A file's whole structure is written once, by one process, under a draft
- * name, and every dataset is contiguous with its space set aside. From then on only raw data changes, so no
- * crash can leave a file that does not open.
- */
+/* The little of HDF5 that we use: datasets and attributes in an open file. */
 #ifndef EM_H5_H
 #define EM_H5_H
 
@@ -27,29 +23,15 @@ typedef struct {
     int64_t count[3], first[3];
 } em_h5_box;
 
-/** Defines the contents of a new file, on one process. */
-typedef int em_h5_builder(em_h5 *file, const void *context);
+static inline em_h5_box em_h5_list(int64_t count)
+{
+    return (em_h5_box){.rank = 1, .count = {count}};
+}
 
-/**
- * Collective. Rank 0 builds the draft of `path`, of at most `bytes`, with the attributes `format`,
- * `format_version` and `echomot_version`. All ranks then open it to write.
- */
-int em_h5_draft(MPI_Comm comm, const char *path, const char *format, int version, double bytes,
-                em_h5_builder *build, const void *context, em_h5 *draft);
-
-/** Collective. Closes the draft, and renames it to `path` if `status` is good or else removes it. */
-int em_h5_publish(MPI_Comm comm, em_h5 *draft, const char *path, int status);
-
-/** Collective. Opens a file to write raw data. */
-int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file);
-
-/** Not collective. Refuses any other format, and versions after `version`. */
-int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 *file);
-
-int em_h5_close(em_h5 *file);
-
-/** Returns once all that was written is on the disk. */
-int em_h5_sync(em_h5 *file);
+static inline em_h5_box em_h5_table(int64_t rows, int64_t columns)
+{
+    return (em_h5_box){.rank = 2, .count = {rows, columns}};
+}
 
 /** Adds a dataset, and the groups above it. It reads as zeros if `data` is NULL. */
 int em_h5_define(em_h5 *file, const char *name, em_h5_type type, em_h5_box shape, const char *units,
@@ -59,6 +41,9 @@ int em_h5_define_attribute(em_h5 *file, const char *name, em_h5_type type, const
 
 /** Each rank writes its own box, which may be empty. */
 int em_h5_write(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data);
+
+/** For data that all ranks hold: rank 0 alone writes it. */
+int em_h5_write_once(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data);
 
 int em_h5_read(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, void *data);
 int em_h5_read_shape(em_h5 *file, const char *name, int rank, em_h5_box *shape);

@@ -1,4 +1,4 @@
-#include "store/format.h"
+#include "store/identity.h"
 
 /** Fowler, Noll and Vo's hash, 1a. */
 static uint64_t mix(uint64_t hash, uint64_t value)

@@ -1,30 +1,8 @@
 #include "store/output.h"
 
-#include <stddef.h>
+#include "store/cost.h"
+
 #include <string.h>
-
-static const struct {
-    const char *name, *units;
-    size_t offset;
-} COSTS[] = {
-    {"/cost/seconds", "s", offsetof(em_phase_cost, seconds)},
-    {"/cost/peak_bytes", "B", offsetof(em_phase_cost, peak_bytes)},
-    {"/cost/messages", "1", offsetof(em_phase_cost, messages)},
-    {"/cost/message_bytes", "B", offsetof(em_phase_cost, message_bytes)},
-    {"/cost/multiply_adds", "1", offsetof(em_phase_cost, multiply_adds)},
-    {"/cost/streamed_bytes", "B", offsetof(em_phase_cost, streamed_bytes)},
-};
-enum { COST_COUNT = sizeof COSTS / sizeof COSTS[0] };
-
-static em_h5_box list(int64_t count)
-{
-    return (em_h5_box){.rank = 1, .count = {count}};
-}
-
-static em_h5_box table(int64_t rows, int64_t columns)
-{
-    return (em_h5_box){.rank = 2, .count = {rows, columns}};
-}
 
 static em_h5_box current_box(em_share triangles, int first, int count)
 {
@@ -69,13 +47,13 @@ double em_output_bytes(const em_output *output, int capacity)
 
 static int define_mesh(em_h5 *file, const em_mesh *mesh)
 {
-    TRY(em_h5_define(file, "/mesh/vertices", EM_H5_DOUBLE, table(mesh->vertex_count, 3), "m",
+    TRY(em_h5_define(file, "/mesh/vertices", EM_H5_DOUBLE, em_h5_table(mesh->vertex_count, 3), "m",
                      mesh->vertices));
-    TRY(em_h5_define(file, "/mesh/triangles", EM_H5_INT, table(mesh->triangle_count, 3), "1",
+    TRY(em_h5_define(file, "/mesh/triangles", EM_H5_INT, em_h5_table(mesh->triangle_count, 3), "1",
                      mesh->triangles));
-    TRY(em_h5_define(file, "/mesh/bounds_solid", EM_H5_BYTE, list(mesh->triangle_count), "1",
+    TRY(em_h5_define(file, "/mesh/bounds_solid", EM_H5_BYTE, em_h5_list(mesh->triangle_count), "1",
                      mesh->bounds_solid));
-    return em_h5_define(file, "/mesh/rwg", EM_H5_INT, table(mesh->rwg_count, 2), "1", mesh->rwg);
+    return em_h5_define(file, "/mesh/rwg", EM_H5_INT, em_h5_table(mesh->rwg_count, 2), "1", mesh->rwg);
 }
 
 static int define_time(em_h5 *file, const em_output *o)
@@ -87,32 +65,17 @@ static int define_time(em_h5 *file, const em_output *o)
     TRY(em_h5_define_attribute(file, "spline_order", EM_H5_INT, &spec->spline_order));
     TRY(em_h5_define_attribute(file, "requested_steps", EM_H5_INT, &spec->requested_steps));
     TRY(em_h5_define_attribute(file, "capacity", EM_H5_INT, &o->capacity));
-    TRY(em_h5_define(file, "/filter", EM_H5_DOUBLE, list(2 * o->thinning.reach + 1), "1", o->thinning.taps));
+    TRY(em_h5_define(file, "/filter", EM_H5_DOUBLE, em_h5_list(2 * o->thinning.reach + 1), "1",
+                     o->thinning.taps));
     const int samples = em_sample_count(o->capacity, spec->every);
     em_pool pool = {0};
     double *time;
     TRY(EM_ALLOC(&pool, time, samples));
     for (int i = 0; i < samples; i++)
         time[i] = (double)i * spec->every * spec->step;
-    const int status = em_h5_define(file, "/time", EM_H5_DOUBLE, list(samples), "s", time);
+    const int status = em_h5_define(file, "/time", EM_H5_DOUBLE, em_h5_list(samples), "s", time);
     em_pool_free(&pool);
     return status;
-}
-
-static int define_cost(em_h5 *file)
-{
-    char names[EM_PHASE_COUNT * 32];
-    int length = 0;
-    for (int p = 0; p < EM_PHASE_COUNT; p++)
-        length += snprintf(names + length, 32, "%.30s\n", em_phase_name((em_phase)p));
-    TRY(em_h5_define_text(file, "/cost/phases", names));
-    for (int c = 0; c < COST_COUNT; c++)
-        TRY(em_h5_define(file, COSTS[c].name, EM_H5_DOUBLE, table(EM_PHASE_COUNT, EM_STATISTICS),
-                         COSTS[c].units, NULL));
-    TRY(em_h5_define(file, "/cost/ranks", EM_H5_INT, list(1), "1", NULL));
-    TRY(em_h5_define(file, "/cost/threads", EM_H5_INT, list(1), "1", NULL));
-    TRY(em_h5_define(file, "/cost/wave_steps", EM_H5_DOUBLE, list(1), "1", NULL));
-    return em_h5_define(file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), "s", NULL);
 }
 
 static int define_all(em_h5 *file, const void *output)
@@ -123,13 +86,13 @@ static int define_all(em_h5 *file, const void *output)
     TRY(em_identity_define(file, &o->spec.identity));
     TRY(define_mesh(file, mesh));
     TRY(define_time(file, o));
-    TRY(define_cost(file));
-    TRY(em_h5_define(file, "/progress/steps", EM_H5_INT, list(waves), "1", NULL));
-    TRY(em_h5_define(file, "/progress/finished", EM_H5_BYTE, list(waves), "1", NULL));
-    TRY(em_h5_define(file, "/progress/residue", EM_H5_DOUBLE, list(waves), "1", NULL));
+    TRY(em_cost_define(file));
+    TRY(em_h5_define(file, "/progress/steps", EM_H5_INT, em_h5_list(waves), "1", NULL));
+    TRY(em_h5_define(file, "/progress/finished", EM_H5_BYTE, em_h5_list(waves), "1", NULL));
+    TRY(em_h5_define(file, "/progress/residue", EM_H5_DOUBLE, em_h5_list(waves), "1", NULL));
     const em_h5_box current =
         current_box((em_share){0, mesh->triangle_count}, 0, em_sample_count(o->capacity, o->spec.every));
-    const em_h5_box rows = table(em_thinning_rows(&o->thinning, o->capacity), mesh->rwg_count);
+    const em_h5_box rows = em_h5_table(em_thinning_rows(&o->thinning, o->capacity), mesh->rwg_count);
     for (int w = 0; w < waves; w++) {
         TRY(em_h5_define(file, em_wave_name(w, "J").text, EM_H5_FLOAT, current, "A/m", NULL));
         TRY(em_h5_define(file, em_wave_name(w, "coefficients").text, EM_H5_FLOAT, rows, "A/m", NULL));
@@ -138,17 +101,6 @@ static int define_all(em_h5 *file, const void *output)
 }
 
 /* ---- The data, written by all ranks ---- */
-
-/** Rank 0 alone has something to write. */
-static int write_shared(const em_output *o, em_h5 *file, const char *name, em_h5_type type, em_h5_box box,
-                        const void *data)
-{
-    int rank;
-    MPI_Comm_rank(o->comm, &rank);
-    if (rank > 0)
-        box.count[0] = 0;
-    return em_h5_write(file, name, type, box, data);
-}
 
 static int write_progress_with(const em_output *o, em_h5 *file, em_pool *pool)
 {
@@ -164,9 +116,9 @@ static int write_progress_with(const em_output *o, em_h5 *file, em_pool *pool)
         steps[w] = o->progress[w].steps;
         finished[w] = o->progress[w].finished;
     }
-    TRY(write_shared(o, file, "/progress/residue", EM_H5_DOUBLE, list(waves), residue));
-    TRY(write_shared(o, file, "/progress/steps", EM_H5_INT, list(waves), steps));
-    return write_shared(o, file, "/progress/finished", EM_H5_BYTE, list(waves), finished);
+    TRY(em_h5_write_once(file, "/progress/residue", EM_H5_DOUBLE, em_h5_list(waves), residue));
+    TRY(em_h5_write_once(file, "/progress/steps", EM_H5_INT, em_h5_list(waves), steps));
+    return em_h5_write_once(file, "/progress/finished", EM_H5_BYTE, em_h5_list(waves), finished);
 }
 
 static int write_progress(const em_output *o, em_h5 *file)
@@ -250,21 +202,4 @@ int em_output_commit(em_output *output)
     TRY(em_h5_sync(&output->file));
     TRY(write_progress(output, &output->file));
     return em_h5_sync(&output->file);
-}
-
-int em_output_write_cost(em_output *output, const em_job_cost *cost)
-{
-    em_h5 *file = &output->file;
-    for (int c = 0; c < COST_COUNT; c++) {
-        double values[EM_PHASE_COUNT][EM_STATISTICS];
-        for (int p = 0; p < EM_PHASE_COUNT; p++)
-            for (int s = 0; s < EM_STATISTICS; s++)
-                memcpy(&values[p][s], (const char *)&cost->phase[s][p] + COSTS[c].offset, sizeof(double));
-        TRY(write_shared(output, file, COSTS[c].name, EM_H5_DOUBLE, table(EM_PHASE_COUNT, EM_STATISTICS),
-                         values));
-    }
-    TRY(write_shared(output, file, "/cost/ranks", EM_H5_INT, list(1), &cost->ranks));
-    TRY(write_shared(output, file, "/cost/threads", EM_H5_INT, list(1), &cost->threads));
-    TRY(write_shared(output, file, "/cost/wave_steps", EM_H5_DOUBLE, list(1), &cost->wave_steps));
-    return write_shared(output, file, "/cost/wall_seconds", EM_H5_DOUBLE, list(1), &cost->wall_seconds);
 }

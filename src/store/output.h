@@ -5,7 +5,6 @@
 #ifndef EM_OUTPUT_H
 #define EM_OUTPUT_H
 
-#include "base/timers.h"
 #include "store/format.h"
 #include "store/result.h"
 #include "store/thinning.h"
@@ -18,15 +17,6 @@ typedef struct {
     int requested_steps; /* 0: until the current has died away */
     int every, stride, spline_order, wave_count;
 } em_output_spec;
-
-/** What a job cost. Each quantity has its minimum, mean and maximum over the ranks. */
-enum { EM_MIN, EM_MEAN, EM_MAX, EM_STATISTICS };
-typedef struct {
-    int ranks, threads;
-    double wall_seconds;
-    double wave_steps; /* the steps that it took, summed over the waves */
-    em_phase_cost phase[EM_STATISTICS][EM_PHASE_COUNT];
-} em_job_cost;
 
 typedef struct {
     em_pool pool;
@@ -60,7 +50,5 @@ int em_output_write_rows(em_output *output, int wave, int first, int count, cons
 
 /** Makes the data durable, and only then records the progress that vouches for it. */
 int em_output_commit(em_output *output);
-
-int em_output_write_cost(em_output *output, const em_job_cost *cost);
 
 #endif

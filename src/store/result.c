@@ -77,7 +77,7 @@ static int load(em_result *r, const char *path)
     r->outline = (em_result_outline){.case_text = summary.identity.case_text,
                                      .mesh = &r->mesh,
                                      .step = summary.step,
-                                     .every = summary.every,
+
                                      .spline_order = summary.spline_order,
                                      .stride = summary.stride,
                                      .band_top = em_thinning_band(&r->thinning) / summary.step,

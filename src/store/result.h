@@ -19,7 +19,6 @@ typedef struct {
     const char *case_text; /* the resolved case */
     const em_mesh *mesh;   /* with its RWG functions */
     double step;           /* seconds */
-    int every;             /* J is kept at the times 0, every step, 2 every step, ...; 0: not at all */
     int spline_order;      /* d, of the B-splines in time; 2 unless the case chose otherwise */
     int stride;            /* steps between the stored coefficients */
     double band_top;       /* Hz; the stored coefficients hold all frequencies up to this one */

@@ -1,6 +1,6 @@
 /* Any bytes as a waveform's table: it is refused, or its spline passes through its samples. */
 #include "base/text.h"
-#include "case/keys.h"
+#include "case/table.h"
 #include "incident/waveform.h"
 #include "support/check.h"
 

@@ -1,74 +1,9 @@
-#include "near/panel.h"
+#include "near/bands.h"
 
-#include "near/sweep.h"
+#include "near/packer.h"
 
 #include <limits.h>
 #include <string.h>
-
-/* Blocks are cut from slabs, which get huge pages; a slab's unused end is never touched. */
-static const size_t SLAB_BYTES = (size_t)64 << 20;
-
-int em_packer_take(em_packer *packer, int lag_class, int values, size_t bytes, void **memory)
-{
-    packer->values[lag_class] += values;
-    packer->bytes[lag_class] += (double)bytes;
-    bytes = (bytes + 63) / 64 * 64;
-    if (bytes > packer->slab_left) {
-        packer->slab_left = bytes > SLAB_BYTES ? bytes : SLAB_BYTES;
-        TRY(EM_ALLOC(&packer->kept, packer->slab, packer->slab_left));
-    }
-    *memory = packer->slab;
-    packer->slab += bytes;
-    packer->slab_left -= bytes;
-    return ECHOMOT_OK;
-}
-
-em_local em_panel_chunk_end(const em_panel *panel, em_local column)
-{
-    em_local end = column + 1;
-    while (end < panel->columns && panel->column[end] / EM_CHUNK == panel->column[column] / EM_CHUNK)
-        end++;
-    return end;
-}
-
-int em_check_chunk(em_band_chunk chunk)
-{
-    return chunk.count < EM_MAX_GATHERED / EM_CHUNK
-               ? ECHOMOT_OK
-               : em_fail(ECHOMOT_ERR_INPUT, "time.step is far too short for a body of this size");
-}
-
-/* Narrows each window to its non-zero vectors. */
-static void trim_windows(const em_panel *panel, const uint16_t *rows)
-{
-    for (em_local c = 0; c < panel->columns; c++)
-        for (int group = 0; group < panel->groups; group++) {
-            em_window *w = &panel->window[c][group];
-            if (w->start < 0)
-                w->count = 0;
-            while (w->count > 0 && !rows[w->start])
-                w->start++, w->first++, w->count--;
-            while (w->count > 0 && !rows[w->start + w->count - 1])
-                w->count--;
-        }
-}
-
-static int take_z1(const em_panel *panel, em_packer *packer, const em_band_tile *tile)
-{
-    for (em_local c = 0; c < panel->columns; c++)
-        for (int group = 0; group < panel->groups; group++) {
-            const em_window w = panel->window[c][group];
-            if (w.count == 0 || w.first > 0)
-                continue;
-            TRY(EM_RESERVE(&packer->scratch, packer->z1, packer->z1_count + EM_GROUP_ROWS));
-            for (int row = 0; row < EM_GROUP_ROWS; row++)
-                if (packer->rows[w.start] >> row & 1)
-                    packer->z1[packer->z1_count++] =
-                        (em_z1_entry){tile->first_row + group * EM_GROUP_ROWS + row, panel->column[c],
-                                      panel->vector[w.start][row]};
-        }
-    return ECHOMOT_OK;
-}
 
 /* A block in the making: a class of the panel's columns from `first` on. */
 typedef struct {
@@ -79,10 +14,9 @@ typedef struct {
 
 typedef struct {
     int newest, oldest, vectors, values;
-} census;
+} tally;
 
-static void count_column(const em_panel *panel, const uint16_t *rows, const cut *part, em_local c,
-                         census *sum)
+static void count_column(const em_panel *panel, const uint16_t *rows, const cut *part, em_local c, tally *sum)
 {
     for (int group = 0; group < panel->groups; group++) {
         const em_window w = em_window_in_class(panel->window[c][group], part->lag_class);
@@ -104,7 +38,7 @@ static int choose_chunks(const em_panel *panel, const em_packer *packer, cut *pa
     int gathered = 0;
     for (em_local next = part->end = part->first; part->end < panel->columns; part->end = next) {
         const em_local first = panel->column[part->end] / EM_CHUNK * EM_CHUNK;
-        census sum = {.newest = INT_MAX};
+        tally sum = {.newest = INT_MAX};
         for (const em_local end = em_panel_chunk_end(panel, next); next < end; next++)
             count_column(panel, packer->rows, part, next, &sum);
         if (sum.vectors == 0)
@@ -163,25 +97,12 @@ static int write_block(const em_panel *panel, em_packer *packer, const cut *part
     return ECHOMOT_OK;
 }
 
-static int pack_class(const em_panel *panel, int lag_class, em_packer *packer, em_band_tile *tile)
+int em_bands_pack(const em_panel *panel, int lag_class, em_packer *packer, em_band_tile *tile)
 {
     for (cut part = {.lag_class = lag_class}; part.first < panel->columns; part.first = part.end) {
         TRY(choose_chunks(panel, packer, &part));
         if (part.chunks > 0)
             TRY(write_block(panel, packer, &part, tile));
     }
-    return ECHOMOT_OK;
-}
-
-int em_panel_pack(const em_panel *panel, em_packer *packer, em_band_tile *tile)
-{
-    TRY(EM_RESERVE(&packer->scratch, packer->rows, panel->vectors_used + 1));
-    TRY(EM_RESERVE(&packer->scratch, packer->chunks, panel->columns));
-    TRY(EM_RESERVE(&packer->scratch, packer->offsets, panel->columns));
-    (*EM_ISA_PICK(em_mark_nonzero, em_cpu_isa()))(panel->vector, panel->vectors_used, packer->rows);
-    trim_windows(panel, packer->rows);
-    TRY(take_z1(panel, packer, tile));
-    for (int c = 0; c < EM_LAG_CLASSES; c++)
-        TRY((packer->for_sweeps ? em_sweep_pack : pack_class)(panel, c, packer, tile));
     return ECHOMOT_OK;
 }

@@ -1,28 +1,28 @@
-#include "mesh/surface.h"
+#include "mesh/linked.h"
 
 static const double COPLANAR = 2e-4; /* radians; covers the rounding of coordinates to six digits */
 static const double SLACK = 1e-6;    /* keeps rounding from flipping an edge back and forth */
 
-static int push(em_surface *s, em_list *list, em_global value)
+static int push(em_linked_soup *s, em_index_list *list, em_global value)
 {
     TRY(EM_RESERVE(&s->pool, list->at, list->count + 1));
     list->at[list->count++] = value;
     return ECHOMOT_OK;
 }
 
-int em_surface_mark_changed(em_surface *surface, em_global triangle)
+int em_linked_mark_changed(em_linked_soup *linked, em_global triangle)
 {
-    if (surface->listed[triangle])
+    if (linked->listed[triangle])
         return ECHOMOT_OK;
-    surface->listed[triangle] = true;
-    return push(surface, &surface->changed, triangle);
+    linked->listed[triangle] = true;
+    return push(linked, &linked->changed, triangle);
 }
 
-static int touch(em_surface *s, em_global triangle)
+static int touch(em_linked_soup *s, em_global triangle)
 {
     for (int k = 0; k < 3; k++)
         TRY(push(s, &s->suspect, 3 * triangle + k));
-    return em_surface_mark_changed(s, triangle);
+    return em_linked_mark_changed(s, triangle);
 }
 
 static bool is_loose(const em_soup *soup, em_global a, em_global b)
@@ -32,27 +32,27 @@ static bool is_loose(const em_soup *soup, em_global a, em_global b)
     return em_side_tail(soup, a) == em_side_head(soup, b) && vec3_distance(first, second) < COPLANAR;
 }
 
-int em_surface_create(em_soup *soup, em_surface *surface)
+int em_linked_create(em_soup *soup, em_linked_soup *linked)
 {
     em_edges edges;
-    *surface = (em_surface){.soup = soup, .flip_cap = INFINITY};
-    TRY(em_edges_find(soup, &surface->pool, &edges));
-    TRY(EM_ALLOC(&surface->pool, surface->links, 3 * soup->triangle_count));
-    TRY(EM_ALLOC(&surface->pool, surface->listed, soup->triangle_count));
-    TRY(EM_ALLOC(&surface->pool, surface->origin, soup->triangle_count));
+    *linked = (em_linked_soup){.soup = soup, .flip_cap = INFINITY};
+    TRY(em_edges_find(soup, &linked->pool, &edges));
+    TRY(EM_ALLOC(&linked->pool, linked->links, 3 * soup->triangle_count));
+    TRY(EM_ALLOC(&linked->pool, linked->listed, soup->triangle_count));
+    TRY(EM_ALLOC(&linked->pool, linked->origin, soup->triangle_count));
     for (em_global t = 0; t < soup->triangle_count; t++)
-        surface->origin[t] = t;
+        linked->origin[t] = t;
     for (em_global e = 0; e < edges.count; e++) {
         const em_global count = em_edge_degree(&edges, e), *sides = &edges.sides[edges.start[e]];
         const em_edge_kind kind = count == 2 && is_loose(soup, sides[0], sides[1]) ? EM_LOOSE : EM_CREASE;
         for (em_global i = 0; i < count; i++)
-            surface->links[sides[i]] = (em_link){sides[(i + 1) % count], kind};
+            linked->links[sides[i]] = (em_side_link){sides[(i + 1) % count], kind};
     }
     return ECHOMOT_OK;
 }
 
 /* Side `to` takes the place of `from` in its ring. */
-static void move_side(em_surface *s, em_global from, em_global to)
+static void move_side(em_linked_soup *s, em_global from, em_global to)
 {
     em_global before = from;
     while (s->links[before].next != from)
@@ -61,19 +61,19 @@ static void move_side(em_surface *s, em_global from, em_global to)
     s->links[to] = s->links[from];
 }
 
-static void pair_sides(em_surface *s, em_global a, em_global b)
+static void pair_sides(em_linked_soup *s, em_global a, em_global b)
 {
-    s->links[a] = (em_link){b, EM_LOOSE};
-    s->links[b] = (em_link){a, EM_LOOSE};
+    s->links[a] = (em_side_link){b, EM_LOOSE};
+    s->links[b] = (em_side_link){a, EM_LOOSE};
 }
 
-static void set_apex(em_surface *s, em_global side, em_global vertex)
+static void set_apex(em_linked_soup *s, em_global side, em_global vertex)
 {
     s->soup->triangles[side / 3][side % 3] = vertex;
 }
 
 /* Appends a copy of a triangle, without links. */
-static int copy_triangle(em_surface *s, em_global t, em_global *copy)
+static int copy_triangle(em_linked_soup *s, em_global t, em_global *copy)
 {
     em_soup *soup = s->soup;
     *copy = soup->triangle_count;
@@ -87,7 +87,7 @@ static int copy_triangle(em_surface *s, em_global t, em_global *copy)
 }
 
 /* Delaunay's test: the angles opposite the edge ab, at c and d, add up to more than pi. */
-static bool needs_flip(const em_surface *s, em_global side)
+static bool needs_flip(const em_linked_soup *s, em_global side)
 {
     const em_soup *soup = s->soup;
     if (s->links[side].kind != EM_LOOSE)
@@ -110,7 +110,7 @@ static bool needs_flip(const em_surface *s, em_global side)
 }
 
 /* Triangles cab and dba become cad and dbc. */
-static int settle(em_surface *s)
+static int settle(em_linked_soup *s)
 {
     while (s->suspect.count > 0) {
         const em_global side = s->suspect.at[--s->suspect.count], twin = s->links[side].next;
@@ -127,58 +127,58 @@ static int settle(em_surface *s)
     return ECHOMOT_OK;
 }
 
-int em_surface_flip(em_surface *surface, em_global side)
+int em_linked_flip(em_linked_soup *linked, em_global side)
 {
-    TRY(push(surface, &surface->suspect, side));
-    return settle(surface);
+    TRY(push(linked, &linked->suspect, side));
+    return settle(linked);
 }
 
 /* Adds a side to the ring that `*ring` is in, or starts one if that is -1. */
-static void join_ring(em_surface *s, em_global *ring, em_global side, em_edge_kind kind)
+static void join_ring(em_linked_soup *s, em_global *ring, em_global side, em_edge_kind kind)
 {
     if (*ring < 0)
         *ring = s->links[side].next = side;
-    s->links[side] = (em_link){s->links[*ring].next, kind};
+    s->links[side] = (em_side_link){s->links[*ring].next, kind};
     s->links[*ring].next = side;
 }
 
 /* Each triangle on the edge keeps the half at its side's tail, and its copy takes the half at the head. */
-int em_surface_split_edge(em_surface *surface, em_global side, double fraction)
+int em_linked_split_edge(em_linked_soup *linked, em_global side, double fraction)
 {
-    em_soup *soup = surface->soup;
+    em_soup *soup = linked->soup;
     const em_global tail = em_side_tail(soup, side), middle = soup->vertex_count;
     const vec3 span = vec3_sub(soup->vertices[em_side_head(soup, side)], soup->vertices[tail]);
     TRY(em_soup_add_vertex(soup, vec3_add_scaled(soup->vertices[tail], fraction, span)));
     em_global rings[2] = {-1, -1}, old = side;
     do {
-        const em_link link = surface->links[old];
+        const em_side_link link = linked->links[old];
         const bool reversed = em_side_tail(soup, old) != tail;
         em_global copy;
-        TRY(copy_triangle(surface, old / 3, &copy));
+        TRY(copy_triangle(linked, old / 3, &copy));
         const em_global added = 3 * copy + old % 3;
-        set_apex(surface, em_side_after(old, 2), middle);
-        set_apex(surface, em_side_after(added, 1), middle);
-        move_side(surface, em_side_after(old, 1), em_side_after(added, 1));
-        pair_sides(surface, em_side_after(old, 1), em_side_after(added, 2));
-        join_ring(surface, &rings[reversed], old, link.kind);
-        join_ring(surface, &rings[!reversed], added, link.kind);
+        set_apex(linked, em_side_after(old, 2), middle);
+        set_apex(linked, em_side_after(added, 1), middle);
+        move_side(linked, em_side_after(old, 1), em_side_after(added, 1));
+        pair_sides(linked, em_side_after(old, 1), em_side_after(added, 2));
+        join_ring(linked, &rings[reversed], old, link.kind);
+        join_ring(linked, &rings[!reversed], added, link.kind);
         old = link.next;
     } while (old != side);
-    return settle(surface);
+    return settle(linked);
 }
 
 /* Part k has the new vertex for its corner k, and keeps the old side k. */
-int em_surface_split_triangle(em_surface *surface, em_global triangle, vec3 point)
+int em_linked_split_triangle(em_linked_soup *linked, em_global triangle, vec3 point)
 {
     em_global parts[3] = {triangle};
-    TRY(em_soup_add_vertex(surface->soup, point));
+    TRY(em_soup_add_vertex(linked->soup, point));
     for (int k = 1; k < 3; k++) {
-        TRY(copy_triangle(surface, triangle, &parts[k]));
-        move_side(surface, 3 * triangle + k, 3 * parts[k] + k);
+        TRY(copy_triangle(linked, triangle, &parts[k]));
+        move_side(linked, 3 * triangle + k, 3 * parts[k] + k);
     }
     for (int k = 0; k < 3; k++) {
-        set_apex(surface, 3 * parts[k] + k, surface->soup->vertex_count - 1);
-        pair_sides(surface, 3 * parts[k] + (k + 1) % 3, 3 * parts[(k + 1) % 3] + k);
+        set_apex(linked, 3 * parts[k] + k, linked->soup->vertex_count - 1);
+        pair_sides(linked, 3 * parts[k] + (k + 1) % 3, 3 * parts[(k + 1) % 3] + k);
     }
-    return settle(surface);
+    return settle(linked);
 }

@@ -1,5 +1,5 @@
 #include "base/simd.h"
-#include "near/panel.h"
+#include "near/packer.h"
 
 void EM_ISA_NAME(em_mark_nonzero)(const float (*vector)[EM_GROUP_ROWS], int count, uint16_t *rows)
 {

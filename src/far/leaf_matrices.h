@@ -1,0 +1,22 @@
+/* The integrals behind P2M and L2P: each RWG function against the interpolants of its cells' nodes. */
+#ifndef EM_LEAF_MATRICES_H
+#define EM_LEAF_MATRICES_H
+
+#include "far/stage.h"
+
+typedef struct {
+    const em_stage *stage;
+    em_global *rows; /* of all the triangles that this rank's cells keep, ascending */
+    em_local row_count;
+    size_t *start;   /* by cell: its stretch of `row`; the matrices are laid out alike */
+    em_local *row;   /* in `rows` */
+    uint8_t *second; /* 1 if an earlier cell has this row too */
+    int most_rows;   /* of any cell */
+    float *source;   /* by cell [row][floats] */
+    float *test;     /* by cell [floats][row] */
+} em_leaf_matrices;
+
+/** Not collective. The arrays come from the stage's pool. */
+int em_leaf_matrices_init(em_leaf_matrices *matrices, const em_stage *stage);
+
+#endif

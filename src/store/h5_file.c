@@ -1,0 +1,163 @@
+#include "store/h5_file.h"
+
+#include "store/h5_calls.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/** Names the file and gives its access list. Many cluster file systems have no locks, and we need none. */
+static hid_t prepare(em_h5 *file, const char *path, bool writable)
+{
+    *file = (em_h5){.writable = writable};
+    snprintf(file->path, sizeof file->path, "%s", path);
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_file_locking(access, false, true);
+    if (writable)
+        H5Pset_sieve_buf_size(access, 0); /* a buffered write would fail later, and unseen */
+    errno = 0;
+    return access;
+}
+
+/** HDF5 crashes at exit if it once failed to close a file, so give it one in memory to write the rest to. */
+static void abandon(const em_h5 *file)
+{
+    void *descriptor;
+    const int cause = errno, sink = memfd_create("abandoned", 0);
+    if (sink >= 0 && H5Fget_vfd_handle(file->id, H5P_DEFAULT, &descriptor) >= 0)
+        dup2(sink, *(int *)descriptor);
+    if (sink >= 0)
+        close(sink);
+    H5Fflush(file->id, H5F_SCOPE_LOCAL); /* clears the state that a failed flush has left */
+    errno = cause;
+}
+
+int em_h5_close(em_h5 *file)
+{
+    if (file->id <= 0)
+        return ECHOMOT_OK;
+    QUIETLY;
+    const bool flushed = !file->writable || file->parallel || H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0;
+    if (!flushed)
+        abandon(file);
+    const bool good = H5Fclose(file->id) >= 0 && flushed;
+    file->id = 0;
+    return file->writable ? after_writing(file, good) : ECHOMOT_OK;
+}
+
+int em_h5_sync(em_h5 *file)
+{
+    QUIETLY;
+    TRY(after_writing(file, H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0)); /* in parallel, an MPI_File_sync */
+    return file->parallel ? ECHOMOT_OK : em_disk_sync(file->path);
+}
+
+static int check_format(em_h5 *file, const char *format, int version)
+{
+    char found[32] = "";
+    int found_version = 0;
+    HANDLE type = text_type(sizeof found - 1);
+    if (!read_attribute(file, "format", type, found) || strcmp(found, format) != 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s is not an %s", file->path, format);
+    TRY(em_h5_read_attribute(file, "format_version", EM_H5_INT, &found_version));
+    if (found_version > version)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s has format version %d, and needs a later echomot than %s",
+                       file->path, found_version, ECHOMOT_VERSION);
+    return ECHOMOT_OK;
+}
+
+int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 *file)
+{
+    QUIETLY;
+    HANDLE list = prepare(file, path, false);
+    if (access(path, R_OK) != 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "cannot read %s: %s", path, strerror(errno));
+    file->id = H5Fopen(path, H5F_ACC_RDONLY, list);
+    if (file->id < 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "%s is not an %s, or is damaged: HDF5 cannot open it", path,
+                       format);
+    const int status = check_format(file, format, version);
+    if (status != ECHOMOT_OK)
+        em_h5_close(file);
+    return status;
+}
+
+int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file)
+{
+    QUIETLY;
+    HANDLE list = prepare(file, path, true);
+    int ranks;
+    MPI_Comm_size(comm, &ranks);
+    /* A rank that cannot see the file must say so before the others wait for it inside MPI-IO. */
+    TRY(em_agree(comm, access(path, R_OK | W_OK) == 0
+                           ? ECHOMOT_OK
+                           : em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s%s", path, strerror(errno),
+                                     errno == ENOENT ? "; all ranks must share its folder" : "")));
+    file->comm = comm;
+    file->parallel = ranks > 1;
+    if (file->parallel) {
+        MPI_Info hints;
+        MPI_Info_create(&hints);
+        MPI_Info_set(hints, "romio_ds_write", "disable"); /* data sieving needs locks */
+        H5Pset_fapl_mpio(list, comm, hints);
+        MPI_Info_free(&hints);
+    }
+    file->id = H5Fopen(path, H5F_ACC_RDWR, list);
+    return after_writing(file, file->id > 0);
+}
+
+static int build_draft(const char *path, const char *format, int version, double bytes, em_h5_builder *build,
+                       const void *context)
+{
+    QUIETLY;
+    em_h5 file;
+    HANDLE list = prepare(&file, path, true);
+    /* Find out that there is no room while the cause can still be named. Creating the file frees it again. */
+    unlink(path);
+    TRY(em_disk_reserve(path, bytes));
+    unlink(path);
+    file.id = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, list);
+    int status = after_writing(&file, attach_text(file.id, "format", format) &&
+                                          attach(file.id, "format_version", H5T_NATIVE_INT32, &version) &&
+                                          attach_text(file.id, "echomot_version", ECHOMOT_VERSION));
+    if (status == ECHOMOT_OK)
+        status = build(&file, context);
+    hsize_t size = 0;
+    H5Fget_filesize(file.id, &size);
+    if (status != ECHOMOT_OK)
+        abandon(&file);
+    const int closed = em_h5_close(&file);
+    TRY(status);
+    TRY(closed);
+    return em_disk_reserve(path, (double)size);
+}
+
+int em_h5_draft(MPI_Comm comm, const char *path, const char *format, int version, double bytes,
+                em_h5_builder *build, const void *context, em_h5 *draft)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    char name[EM_PATH_MAX];
+    em_disk_draft_name(path, name);
+    int status = em_agree(comm, rank == 0 ? build_draft(name, format, version, bytes, build, context) : 0);
+    if (status == ECHOMOT_OK)
+        status = em_h5_open_to_write(comm, name, draft);
+    if (status != ECHOMOT_OK && rank == 0)
+        unlink(name);
+    return status;
+}
+
+int em_h5_publish(MPI_Comm comm, em_h5 *draft, const char *path, int status)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    if (status == ECHOMOT_OK)
+        status = em_h5_sync(draft);
+    const int closed = em_h5_close(draft);
+    if (status == ECHOMOT_OK)
+        status = closed;
+    if (rank == 0 && status == ECHOMOT_OK)
+        status = em_disk_publish(draft->path, path);
+    if (rank == 0 && status != ECHOMOT_OK)
+        unlink(draft->path);
+    return em_agree(comm, status);
+}
