@@ -1,7 +1,7 @@
 /* The public functions of a run. */
 #include "march/run.h"
 #include "api/mesh.h"
-#include "march/stop.h"
+#include "march/signals.h"
 
 #include <string.h>
 
@@ -147,5 +147,5 @@ void echomot_run_request_stop(echomot_run *run)
 
 void echomot_catch_signals(int on)
 {
-    em_stop_catch_signals(on != 0);
+    em_signals_catch(on != 0);
 }

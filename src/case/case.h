@@ -98,8 +98,8 @@ typedef struct {
 } em_output_options;
 
 /**
- * The public echomot_case. As read and set, it is a draft, whose fields mean nothing yet. em_case_resolve
- * and em_case_parse give a resolved case: checked as a whole, with its defaults filled in.
+ * The public echomot_case. As read and set, it is a draft, in which only the given keys' fields hold values.
+ * em_case_resolve and em_case_parse give a resolved case: checked as a whole, with its defaults filled in.
  */
 typedef struct echomot_case {
     em_pool pool;

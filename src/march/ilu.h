@@ -4,7 +4,7 @@
 #define EM_ILU_H
 
 #include "base/pool.h"
-#include "march/sparse.h"
+#include "march/csr.h"
 
 #include <petscsystypes.h>
 

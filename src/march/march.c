@@ -2,8 +2,9 @@
 
 #include "base/sort.h"
 #include "far/far.h"
-#include "march/blueprint.h"
+#include "march/plan_parts.h"
 #include "march/solve.h"
+#include "near/near.h"
 #include "tree/halo.h"
 
 struct em_march_tap {
@@ -46,7 +47,7 @@ static int build(em_march *m, em_pool *scratch)
     const em_plan *plan = m->plan;
     const em_global *row_start = plan->partition->row_start;
     const int waves = plan->outline.wave_block;
-    em_sparse z1;
+    em_z1_rows z1;
     TRY(em_near_create(m->comm, plan->partition, &plan->near, waves, m->timers, scratch, &z1, &m->near));
     em_timers_lap(m->timers, EM_PHASE_NEAR_FILL);
     TRY(em_solve_create(m->comm, row_start, &z1, waves, m->timers, &m->solve));

@@ -26,7 +26,8 @@ typedef struct {
 
 /**
  * Not collective, and the same on every rank. Fills in the defaults that depend on mesh and pulse, and
- * warns if either is too coarse. The plan points to its arguments, which must outlive it.
+ * warns if either is too coarse. The mesh must have an RWG function. The plan points to its arguments, which
+ * must outlive it.
  */
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan);
@@ -36,6 +37,9 @@ const em_plan_outline *em_plan_get_outline(const em_plan *plan);
 
 /** A case's text, followed by the planner's choices as a comment, in the keys that would dictate them. */
 int em_plan_comment(const em_plan *plan, em_pool *pool, const char *case_text, char **commented);
+
+/** Makes the options dictate the plan in such a text. A text without the comment leaves them alone. */
+int em_plan_recall(const char *case_text, em_solver_options *options);
 
 /** Prints the tree, the orders, and the predicted memory, time and balance. Accepts a NULL stream. */
 void em_plan_print(const em_plan *plan, FILE *stream);

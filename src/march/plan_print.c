@@ -1,5 +1,5 @@
 #include "base/cpu.h"
-#include "march/blueprint.h"
+#include "march/plan_parts.h"
 
 /* How much longer the kernels take than with AVX-512, and how well threads share a rank's work. */
 static const double SLOWDOWN[EM_ISA_COUNT] = {4, 1.7, 1}, THREAD_EFFICIENCY = 0.92;
@@ -28,31 +28,6 @@ static void print_method(const em_plan *plan, FILE *stream)
     const em_global oversize = plan->tree->level[0].cells[0].own_end;
     if (oversize > 0)
         fprintf(stream, "  %d triangles are too large for any cell, and are near all others\n", oversize);
-}
-
-int em_plan_comment(const em_plan *plan, em_pool *pool, const char *case_text, char **commented)
-{
-    const size_t size = strlen(case_text) + 1024;
-    TRY(EM_ALLOC(pool, *commented, size));
-    FILE *text = fmemopen(*commented, size - 1, "w");
-    if (!text)
-        return em_fail(ECHOMOT_ERR_MEMORY, "out of memory");
-    const int depth = plan->tree->depth;
-    fprintf(text, "%s\n# The plan, as [solver] keys:\n# method = %s\n", case_text,
-            depth > 0 ? "fmm" : "direct");
-    if (depth > 0 && !plan->spec->solver.order) {
-        fprintf(text, "# leaf_width = %.17g\n# levels = %d\n",
-                plan->far.level[depth].width * plan->surface.length, depth);
-        for (int in_time = 0; in_time < 2; in_time++) {
-            fprintf(text, "# %s_order =", in_time ? "time" : "space");
-            for (int d = depth; d >= 1; d--)
-                fprintf(text, " %d%s",
-                        in_time ? plan->far.level[d].time_order : plan->far.level[d].space_order,
-                        d > 1 ? "," : "\n");
-        }
-    }
-    fclose(text);
-    return ECHOMOT_OK;
 }
 
 typedef struct {

@@ -165,10 +165,10 @@ static bool can_be_top(const em_census *census, int depth)
 
 /*
  * Tries each level as the top, for one width of the leaves. One tree serves for several tops, until a level
- * that keeps triangles is given up: those then move to the root. *floor receives the cost of the near field
- * alone.
+ * that keeps triangles is given up: those then move to the root. *least_cost receives the cost of the near
+ * field alone.
  */
-static int try_leaves(search *s, candidate c, double leaf_width, double *floor)
+static int try_leaves(search *s, candidate c, double leaf_width, double *least_cost)
 {
     const em_solver_options *options = s->problem->options;
     int levels = 1;
@@ -176,7 +176,7 @@ static int try_leaves(search *s, candidate c, double leaf_width, double *floor)
         levels++;
     em_census census;
     bool counted = false;
-    *floor = 0;
+    *least_cost = 0;
     for (levels = options->levels ? options->levels : levels; levels >= 1;
          levels = options->levels ? 0 : levels - 1) {
         c.shape = (em_octree_shape){ldexp(leaf_width, levels - 1), levels, options->leaf_edges};
@@ -185,7 +185,7 @@ static int try_leaves(search *s, candidate c, double leaf_width, double *floor)
         if (!can_be_top(&census, c.top))
             break;
         census.top = c.depth + 1;
-        *floor = *floor > 0 ? *floor : cost_of(s->problem, &census, &c.scheme);
+        *least_cost = *least_cost > 0 ? *least_cost : cost_of(s->problem, &census, &c.scheme);
         census.top = c.top;
         try_top(s, &census, c);
         counted = census.level[c.top++].triangles == 0;
@@ -218,10 +218,11 @@ static double narrowest_leaf(const em_surface *surface)
 static int try_all_leaves(search *s, candidate start)
 {
     const double step = start.scheme.cfie.step;
-    double floor = 0;
+    double least_cost = 0;
     for (int steps = (int)fmin(1e8, fmax(LEAST_LEAF_STEPS, ceil(narrowest_leaf(s->problem->surface) / step)));
-         steps * step < WIDEST_TOP && floor < s->best.cost; steps = em_max(steps + 1, (int)(steps * WIDER))) {
-        const int status = try_leaves(s, start, steps * step, &floor);
+         steps * step < WIDEST_TOP && least_cost < s->best.cost;
+         steps = em_max(steps + 1, (int)(steps * WIDER))) {
+        const int status = try_leaves(s, start, steps * step, &least_cost);
         if (status != ECHOMOT_ERR_INPUT) /* which only says that these leaves are too narrow */
             TRY(status);
     }
@@ -262,16 +263,16 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
         TRY(count_tree(problem, &s.best, &census));
         s.best.cost = cost_of(problem, &census, scheme);
     }
-    double floor;
+    double least_cost;
     TRY(options->order   ? try_paper(&s, start, fmax(leaf_width, scheme->cfie.step))
-        : leaf_width > 0 ? try_leaves(&s, start, leaf_width, &floor)
+        : leaf_width > 0 ? try_leaves(&s, start, leaf_width, &least_cost)
                          : try_all_leaves(&s, start));
     if (isinf(s.best.cost) && isfinite(s.least_error))
-        return em_fail(ECHOMOT_ERR_INPUT,
-                       "the fast method cannot meet solver.tolerance = %g for this pulse and mesh; the least "
-                       "error that it can promise "
-                       "is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
-                       options->tolerance, s.least_error);
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "the fast method cannot meet solver.tolerance = %g for this pulse and mesh; the least error that "
+            "it can promise is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
+            options->tolerance, s.least_error);
     if (isinf(s.best.cost) && s.too_thin)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "the fast method is refused: it is unstable on a body that is so much thinner than "

@@ -27,6 +27,7 @@ typedef struct echomot_run {
     em_case *spec;
     const em_mesh *mesh;
     em_mesh *own_mesh; /* the same, if the run loaded it */
+    uint64_t mesh_checksum;
     bool restart;
     int option_count; /* for PETSc */
     char **options;
@@ -37,6 +38,7 @@ typedef struct echomot_run {
     em_resources resources;
     em_plan *plan;
     em_plan_outline outline;
+    em_case planned;  /* a shallow copy of `spec`, which on a restart dictates the earlier plan */
     em_case resolved; /* a shallow copy of `spec`, with the step and `every` filled in */
     int wave_count;
     int transit;    /* in steps */

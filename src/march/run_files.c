@@ -62,8 +62,7 @@ int em_run_claim_files(em_run *run, em_summary *earlier)
 
 static int find_difference(const em_run *run, const em_identity *before)
 {
-    const em_identity *now = &run->output->spec.identity;
-    if (before->mesh_checksum != now->mesh_checksum)
+    if (before->mesh_checksum != run->mesh_checksum)
         return em_fail(ECHOMOT_ERR_INPUT, "the mesh differs; see mesh.file, mesh.unit and mesh.max_edge");
     em_case *old = NULL;
     TRY(em_case_parse(before->case_text, &old));
@@ -73,9 +72,8 @@ static int find_difference(const em_run *run, const em_identity *before)
     if (every != run->resolved.output.every)
         return em_fail(ECHOMOT_ERR_INPUT, "output.every was %d and is now %d", every,
                        run->resolved.output.every);
-    if (before->plan_checksum != now->plan_checksum)
-        return em_fail(ECHOMOT_ERR_INPUT, "the solver's plan (method, tree and orders) differs; resume with "
-                                          "the version of echomot that wrote it");
+    if (run->plan && before->plan_checksum != run->outline.checksum)
+        return em_fail(ECHOMOT_ERR_INPUT, "the solver's plan (method, tree and orders) differs");
     return ECHOMOT_OK;
 }
 

@@ -1,4 +1,4 @@
-/* What the files of the run driver call in each other. All of it is collective. */
+/* What the files of the run driver call in each other. It is collective unless it says otherwise. */
 #ifndef EM_RUN_PARTS_H
 #define EM_RUN_PARTS_H
 
@@ -10,6 +10,25 @@
 /** Plans, opens the files and, unless the result is already complete, builds the march. */
 int em_run_start(em_run *run);
 
+/* ---- run_plan.c ---- */
+
+/** Makes the plan and describes the result file, without touching it. A restart follows the earlier plan. */
+int em_run_plan(em_run *run, em_resources resources, const em_summary *earlier);
+
+/** Not collective. Prints the case, the mesh, the plan and the result's size. Accepts a NULL stream. */
+int em_run_describe(const em_run *run, em_resources resources, FILE *stream);
+
+/** Not collective. The step from which a wave's incident field is gone from the body. */
+int em_run_pulse_end(const em_run *run, int wave);
+
+/* ---- run_stop.c ---- */
+
+/** Commits the result and writes a checkpoint, if a block is under way. */
+int em_run_save_now(em_run *run);
+
+/** After a step, writes a checkpoint if one is due, and gives ECHOMOT_STOPPED if the run must end there. */
+int em_run_save_or_stop(em_run *run);
+
 /* ---- run_files.c ---- */
 
 /**
@@ -18,7 +37,7 @@ int em_run_start(em_run *run);
  */
 int em_run_claim_files(em_run *run, em_summary *earlier);
 
-/** Refuses, naming the difference, a file that another case wrote. Not collective. */
+/** Not collective. Refuses, naming the difference, a file of another case, mesh or, once made, plan. */
 int em_run_check_identity(const em_run *run, const char *path, const em_identity *before);
 
 /** Refuses an earlier result, or its checkpoint, from which this run cannot go on. */
@@ -54,8 +73,5 @@ static inline int em_run_waves_left(const em_run *run)
         left += !run->output->progress[wave].finished;
     return left;
 }
-
-/** Not collective. The step from which a wave's incident field is gone from the body. */
-int em_run_pulse_end(const em_run *run, int wave);
 
 #endif

@@ -1,5 +1,6 @@
 #include "march/solve.h"
 
+#include "march/petsc_status.h"
 #include "march/z1.h"
 
 static const double TOLERANCE = 1e-8;
@@ -20,7 +21,7 @@ struct em_solve {
     Vec right, solution;
 };
 
-static int build(em_solve *s, const em_global *row_start, const em_sparse *z1, em_timers *timers)
+static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, em_timers *timers)
 {
     TRY(em_agree(s->comm, EM_ALLOC(&s->pool, s->row_scale, s->rows)));
     TRY_PETSC(KSPCreate(s->comm, &s->ksp));
@@ -40,7 +41,7 @@ static int build(em_solve *s, const em_global *row_start, const em_sparse *z1, e
     return em_petsc_status(KSPSetUp(s->ksp));
 }
 
-int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_sparse *z1, int waves,
+int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,
                     em_timers *timers, em_solve **solve)
 {
     int status = em_agree(comm, EM_CREATE(*solve, .comm = comm, .rows = z1->rows, .waves = waves));

@@ -2,11 +2,13 @@
 #ifndef EM_SOLVE_H
 #define EM_SOLVE_H
 
-#include "near/near.h"
+#include "base/timers.h"
+#include "near/z1_rows.h"
+#include "tree/ring.h"
 
 typedef struct em_solve em_solve;
 
-int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_sparse *z1, int waves,
+int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,
                     em_timers *timers, em_solve **solve);
 void em_solve_destroy(em_solve **solve);
 

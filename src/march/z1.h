@@ -3,22 +3,19 @@
 #ifndef EM_Z1_H
 #define EM_Z1_H
 
-#include "near/near.h"
+#include "base/timers.h"
+#include "near/z1_rows.h"
 
 #include <petscksp.h>
 
 typedef struct em_z1 em_z1;
-
-/** The status of a PETSc call, with its message. */
-int em_petsc_status(PetscErrorCode code);
-#define TRY_PETSC(call) TRY(em_petsc_status(call))
 
 /**
  * Collective. Gives `ksp` its operator, for vectors [row][wave], and its preconditioner, unless the PETSc
  * options name another. Rows are scaled to diagonal entries near 1; `row_scale` [row] receives the factors.
  * It lives in `pool`, but must be destroyed before that is freed, whatever the status.
  */
-int em_z1_create(KSP ksp, const em_global *row_start, const em_sparse *rows, int waves, em_phase_cost *cost,
+int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, int waves, em_phase_cost *cost,
                  em_pool *pool, double *row_scale, em_z1 **z1);
 void em_z1_destroy(em_z1 **z1);
 

@@ -61,7 +61,7 @@ static int fill_tiles(em_near *near, const em_rows *rows, const em_near_options 
     return status;
 }
 
-static int collect_z1(const em_near *near, em_pool *pool, em_sparse *z1)
+static int collect_z1(const em_near *near, em_pool *pool, em_z1_rows *z1)
 {
     TRY(EM_ALLOC(pool, z1->start, z1->rows + 2));
     for (const em_packer *p = near->packers; p < near->packers + near->threads; p++)
@@ -96,7 +96,7 @@ static int allocate_march(em_near *near)
 }
 
 static int build(em_near *near, const em_rows *rows, const em_near_options *options, em_global first,
-                 em_global end, em_pool *z1_pool, em_sparse *z1)
+                 em_global end, em_pool *z1_pool, em_z1_rows *z1)
 {
     em_range *ranges = NULL;
     int range_count;
@@ -106,7 +106,7 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     TRY(cut_tiles(near, first, end));
     TRY(fill_tiles(near, rows, options, first));
     near->rows = end - first;
-    *z1 = (em_sparse){.rows = near->rows};
+    *z1 = (em_z1_rows){.rows = near->rows};
     TRY(collect_z1(near, z1_pool, z1));
     for (int thread = 0; thread < near->threads; thread++)
         em_pool_free(&near->packers[thread].scratch);
@@ -114,7 +114,7 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
 }
 
 int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_options *options, int waves,
-                   em_timers *timers, em_pool *z1_pool, em_sparse *z1, em_near **near)
+                   em_timers *timers, em_pool *z1_pool, em_z1_rows *z1, em_near **near)
 {
     int rank;
     MPI_Comm_rank(comm, &rank);

@@ -4,22 +4,15 @@
 
 #include "base/timers.h"
 #include "near/fill.h"
+#include "near/z1_rows.h"
 #include "tree/partition.h"
 #include "tree/ring.h"
 
 typedef struct em_near em_near;
 
-/** Rows of a sparse matrix. */
-typedef struct {
-    em_local rows;
-    size_t *start;     /* [rows + 1] */
-    em_global *column; /* ascending in each row */
-    float *value;
-} em_sparse;
-
-/** Collective. Also gives this rank's rows of Z1, the matrix of lag 0, in `z1_pool`. */
+/** Collective. Also gives this rank's rows of Z1, in `z1_pool`. */
 int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_options *options, int waves,
-                   em_timers *timers, em_pool *z1_pool, em_sparse *z1, em_near **near);
+                   em_timers *timers, em_pool *z1_pool, em_z1_rows *z1, em_near **near);
 void em_near_destroy(em_near **near);
 
 /** The greatest lag on this rank. */

@@ -1,6 +1,6 @@
 /* Properties of the whole march, on a graded sphere with a tree of several levels. */
-#include "march/blueprint.h"
 #include "march/march.h"
+#include "march/plan_parts.h"
 #include "support/bodies.h"
 
 #include <petscsys.h>

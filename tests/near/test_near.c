@@ -59,7 +59,8 @@ static void plain_sums(const layout *l, field *sum)
 }
 
 /* Steps before `from` only push their currents, as in a restart. */
-static double march(const layout *l, em_near *near, const em_sparse *z1, int waves, int from, field *expected)
+static double march(const layout *l, em_near *near, const em_z1_rows *z1, int waves, int from,
+                    field *expected)
 {
     em_pool pool = {0};
     em_ring currents, future;
@@ -101,7 +102,7 @@ static void check(int divisions, double pull, em_octree_shape shape)
         const int waves = way % 2 ? WAVES : 2; /* each takes its own form of the bands */
         setenv("ECHOMOT_SIMD", em_isa_name(way / 2), 1);
         em_timers timers = {0};
-        em_sparse z1;
+        em_z1_rows z1;
         em_near *near;
         CHECK_OK(em_near_create(MPI_COMM_WORLD, l.partition, &OPTIONS, waves, &timers, &pool, &z1, &near));
         CHECK_BELOW(march(&l, near, &z1, waves, 0, expected), 2e-6);

@@ -1,13 +1,17 @@
 """However a run ends, --restart gives the result of an unbroken one."""
 
 import random
+import re
+import shutil
 import signal
 import subprocess
 import time
 import unittest
 
-from harness import PROGRAM, environment
-from runs import RunTest, settings
+import h5py
+import numpy as np
+from harness import PROGRAM, SOURCE, environment
+from runs import CASE, RunTest, settings
 
 AT_ONCE = 1e-3  # a wall-time limit that stops a run after one step
 
@@ -34,6 +38,38 @@ class Restart(RunTest):
                 log = self.run_case("--restart", time_steps=120, ranks=3, **method)
                 self.assertIn("resumed at step 37", log)
                 self.assert_same_result("case.h5", "whole.h5")
+
+    def test_a_restart_follows_the_recorded_plan_and_step(self):
+        """A planner that now chooses otherwise is mimicked by hiding the keys that dictated the plan."""
+        self.make_sphere(6)
+        self.write("case.ini", CASE.replace("step = 0.05", ""))
+        plan = {"solver_leaf_width": 0.24, "solver_levels": 1, "solver_space_order": 5,
+                "solver_time_order": 6, "time_step": 0.04}
+        self.run_case(time_steps=90, output_file="whole.h5", **plan)
+        self.run_case(time_steps=45, **plan)
+        self.assertNotRegex(self.echomot("run", "case.ini", "--dry-run", *settings(time_step=0.04)).stdout,
+                            "5 +6  top")
+        for name in "case.h5", "case.checkpoint.h5":
+            with h5py.File(self.folder / name, "r+") as file:
+                text = file["case"][()].decode()
+                del file["case"]
+                hidden = re.sub(r"^(leaf_width|levels|(space|time)_order) = .*\n", "", text, flags=re.M).encode()
+                file["case"] = np.array(hidden, h5py.string_dtype("utf-8", len(hidden)))
+        self.assertRegex(self.run_case("--restart", time_steps=90, ranks=2), "(?s)5 +6  top.*at step 45")
+        self.assert_same_result("case.h5", "whole.h5")
+
+    def test_files_of_every_format_version_can_be_extended(self):
+        self.make_sphere(1)
+        checkpoints = list((SOURCE / "tests/store/fixtures").glob("*.checkpoint.h5"))
+        self.assertTrue(checkpoints)
+        for checkpoint in checkpoints:
+            shutil.copy(checkpoint, self.folder / "case.checkpoint.h5")
+            shutil.copy(str(checkpoint).replace(".checkpoint", ""), self.folder / "case.h5")
+            self.write("case.ini", self.read("case"))
+            keys = {"mesh_file": "sphere.off", "time_steps": 60}
+            self.run_case(output_file="whole.h5", **keys)
+            self.assertIn("resumed at step 40", self.run_case("--restart", output_file="case.h5", **keys))
+            self.assert_same_result("case.h5", "whole.h5")
 
     def test_open_ended_run_ends_at_the_same_step(self):
         self.run_case(output_file="whole.h5")

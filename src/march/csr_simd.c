@@ -1,5 +1,5 @@
 #include "base/simd.h"
-#include "march/sparse.h"
+#include "march/csr.h"
 
 KERNEL double row_product(const em_csr *a, em_local row, const double *x, size_t stride)
 {
@@ -68,4 +68,4 @@ static void substitute(const em_csr *lower, const em_csr *upper, const float *sc
         substitute_waves(*lower, *upper, scale, (size_t)waves, x);
 }
 
-const em_sparse_kernels EM_ISA_NAME(em_sparse_kernel) = {multiply, substitute};
+const em_csr_kernels EM_ISA_NAME(em_csr_kernel) = {multiply, substitute};

@@ -1,16 +1,16 @@
 /* PETSc for the length of a run: the caller's if it is initialised, else our own. */
-#ifndef EM_SESSION_H
-#define EM_SESSION_H
+#ifndef EM_PETSC_SESSION_H
+#define EM_PETSC_SESSION_H
 
 #include "base/error.h"
 
 /** Collective. Adds the options to PETSc's database. Our own PETSc installs no signal handlers. */
-int em_session_open(MPI_Comm comm, int option_count, char *const *options);
+int em_petsc_open(MPI_Comm comm, int option_count, char *const *options);
 
 /** Collective. Ends a session that was opened; the last one finalises PETSc if it is our own. */
-void em_session_close(void);
+void em_petsc_close(void);
 
 /** Warns of each option that PETSc has not looked at, which is most often a misspelt one. */
-void em_session_warn_unused(int option_count, char *const *options);
+void em_petsc_warn_unused(int option_count, char *const *options);
 
 #endif

@@ -1,4 +1,4 @@
-#include "march/stop.h"
+#include "march/signals.h"
 
 #include <signal.h>
 #include <stdatomic.h>
@@ -14,7 +14,7 @@ static void note(int number)
     arrived = number;
 }
 
-void em_stop_catch_signals(bool on)
+void em_signals_catch(bool on)
 {
     static struct sigaction earlier[SIGNAL_COUNT];
     static bool catching;
@@ -28,7 +28,7 @@ void em_stop_catch_signals(bool on)
     arrived = 0;
 }
 
-int em_stop_take_signal(void)
+int em_signals_take(void)
 {
     return atomic_exchange(&arrived, 0);
 }

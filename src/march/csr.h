@@ -1,6 +1,6 @@
 /* The sparse kernels of the Z1 solve. Vectors are [row][wave], in double precision. */
-#ifndef EM_SPARSE_H
-#define EM_SPARSE_H
+#ifndef EM_CSR_H
+#define EM_CSR_H
 
 #include "base/cpu.h"
 #include "base/index.h"
@@ -22,8 +22,8 @@ typedef struct {
     void (*multiply)(const em_csr *a, em_local first, em_local end, int waves, const double *x, double *y);
     /** x = U^-1 L^-1 x, where L = 1 + lower and U = (1 + upper) / scale. `upper` lists its last row first. */
     void (*substitute)(const em_csr *lower, const em_csr *upper, const float *scale, int waves, double *x);
-} em_sparse_kernels;
+} em_csr_kernels;
 
-EM_ISA_DECLARE(const em_sparse_kernels, em_sparse_kernel);
+EM_ISA_DECLARE(const em_csr_kernels, em_csr_kernel);
 
 #endif

@@ -1,4 +1,4 @@
-#include "march/session.h"
+#include "march/petsc_session.h"
 
 #include "base/log.h"
 #include "base/pool.h"
@@ -40,7 +40,7 @@ static int add_options(int option_count, char *const *options)
     return ECHOMOT_OK;
 }
 
-int em_session_open(MPI_Comm comm, int option_count, char *const *options)
+int em_petsc_open(MPI_Comm comm, int option_count, char *const *options)
 {
     PetscBool running;
     PetscInitialized(&running);
@@ -50,7 +50,7 @@ int em_session_open(MPI_Comm comm, int option_count, char *const *options)
     return ECHOMOT_OK;
 }
 
-void em_session_close(void)
+void em_petsc_close(void)
 {
     if (--sessions > 0 || !is_ours)
         return;
@@ -60,7 +60,7 @@ void em_session_close(void)
     em_pool_free(&arguments);
 }
 
-void em_session_warn_unused(int option_count, char *const *options)
+void em_petsc_warn_unused(int option_count, char *const *options)
 {
     for (int k = 0; k < option_count; k++) {
         const char *word = options[k];

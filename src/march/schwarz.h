@@ -1,0 +1,30 @@
+/*
+ * Z1's preconditioner: restricted additive Schwarz. Each thread has a stretch of rows, and factors it
+ * together with the rows of all its columns.
+ */
+#ifndef EM_SCHWARZ_H
+#define EM_SCHWARZ_H
+
+#include "near/z1_rows.h"
+
+#include <petscmat.h>
+
+typedef struct em_schwarz em_schwarz;
+
+/** How a rank divides its rows, and the columns at which it holds a vector. */
+typedef struct {
+    em_global offset; /* the number of its first row */
+    int parts, waves;
+    em_local *start;    /* [parts + 1]: each thread's rows */
+    em_global *columns; /* ascending */
+    em_local column_count;
+} em_z1_layout;
+
+/** Collective. `matrix` is the scaled Z1, and `rows` gives the pattern of this rank's part. */
+int em_schwarz_create(Mat matrix, const em_z1_rows *rows, const em_z1_layout *layout, em_schwarz **schwarz);
+void em_schwarz_destroy(em_schwarz **schwarz);
+
+/** Not collective. From `listed` [column][wave] to `out` [row][wave]. */
+void em_schwarz_apply(const em_schwarz *schwarz, const double *listed, double *out);
+
+#endif
