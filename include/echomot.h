@@ -38,6 +38,9 @@ ECHOMOT_API void echomot_set_log(FILE *stream);
 /** Reads one finite number as a case file does, whatever the locale. */
 ECHOMOT_API int echomot_parse_number(const char *text, double *value);
 
+/** Reads a unit of length as the key mesh.unit does: "mm" gives 1e-3. */
+ECHOMOT_API int echomot_parse_unit(const char *text, double *metres);
+
 /** Reads a list such as "1,2,5" or "first:last:step". The caller frees *values with free(). */
 ECHOMOT_API int echomot_parse_list(const char *text, double **values, int *count);
 
@@ -53,8 +56,7 @@ typedef struct echomot_mesh echomot_mesh;
 ECHOMOT_API int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge,
                                   echomot_mesh **mesh);
 
-/** Copies and repairs a mesh: `xyz` is [vertex_count][3], and `corners` [triangle_count][3], counted from 0.
- */
+/** Copies and repairs a mesh: `xyz` is [vertex_count][3], and `corners` [triangle_count][3], from 0. */
 ECHOMOT_API int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t triangle_count,
                                          const int64_t *corners, echomot_mesh **mesh);
 

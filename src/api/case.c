@@ -1,22 +1,24 @@
 /* The public functions for cases. */
 #include "case/case.h"
+#include "api/checks.h"
 
 int echomot_case_create(echomot_case **spec)
 {
-    return spec ? em_case_create(spec) : em_fail(ECHOMOT_ERR_INPUT, "echomot_case_create: spec is NULL");
+    TRY(em_check_given(spec, __func__));
+    return em_case_create(spec);
 }
 
 int echomot_case_read(MPI_Comm comm, const char *path, echomot_case **spec)
 {
-    if (!path || !spec)
-        return em_fail(ECHOMOT_ERR_INPUT, "echomot_case_read: an argument is NULL");
+    if (spec)
+        *spec = NULL;
+    TRY(em_check_collective(comm, path && spec, __func__));
     return em_case_read(comm, path, spec);
 }
 
 int echomot_case_set(echomot_case *spec, const char *key, const char *value)
 {
-    if (!spec || !key)
-        return em_fail(ECHOMOT_ERR_INPUT, "echomot_case_set: spec or key is NULL");
+    TRY(em_check_given(spec && key, __func__));
     return em_case_set(spec, key, value ? value : "");
 }
 

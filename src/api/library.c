@@ -1,6 +1,9 @@
 /* The public functions that belong to no object. */
+#include "api/checks.h"
 #include "base/log.h"
 #include "base/numbers.h"
+#include "case/case.h"
+#include "march/signals.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,15 +25,19 @@ void echomot_set_log(FILE *stream)
 
 int echomot_parse_number(const char *text, double *value)
 {
-    if (!text || !value)
-        return em_fail(ECHOMOT_ERR_INPUT, "echomot_parse_number: an argument is NULL");
+    TRY(em_check_given(text && value, __func__));
     return em_parse_number(text, value);
+}
+
+int echomot_parse_unit(const char *text, double *metres)
+{
+    TRY(em_check_given(text && metres, __func__));
+    return em_case_parse_unit(text, metres);
 }
 
 int echomot_parse_list(const char *text, double **values, int *count)
 {
-    if (!text || !values || !count)
-        return em_fail(ECHOMOT_ERR_INPUT, "echomot_parse_list: an argument is NULL");
+    TRY(em_check_given(text && values && count, __func__));
     em_pool pool = {0};
     double *list = NULL;
     int status = em_parse_list(&pool, text, &list, count);
@@ -41,4 +48,9 @@ int echomot_parse_list(const char *text, double **values, int *count)
         status = em_fail(ECHOMOT_ERR_MEMORY, "out of memory");
     em_pool_free(&pool);
     return status;
+}
+
+void echomot_catch_signals(int on)
+{
+    em_signals_catch(on != 0);
 }

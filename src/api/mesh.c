@@ -1,16 +1,14 @@
 #include "api/mesh.h"
 
+#include "api/checks.h"
+
 #include <inttypes.h>
 #include <string.h>
 
 static const double VACUUM_LIGHT_SPEED = 299792458; /* m/s */
 
-static int require(bool given, const char *function)
-{
-    return given ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "%s was given a null pointer", function);
-}
-
-int em_mesh_wrap(em_mesh *inner, echomot_mesh **mesh)
+/* Makes a handle that owns `inner`, which is destroyed on failure. */
+static int wrap(em_mesh *inner, echomot_mesh **mesh)
 {
     if (EM_ALLOC(&inner->pool, *mesh, 1) != ECHOMOT_OK) {
         em_mesh_destroy(&inner);
@@ -24,10 +22,10 @@ int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, double max_e
 {
     if (mesh)
         *mesh = NULL;
-    TRY(em_agree(comm, require(path && mesh, __func__)));
+    TRY(em_check_collective(comm, path && mesh, __func__));
     em_mesh *inner;
     TRY(em_mesh_load(comm, path, unit, max_edge, &inner));
-    const int status = em_agree(comm, em_mesh_wrap(inner, mesh));
+    const int status = em_agree(comm, wrap(inner, mesh));
     if (status != ECHOMOT_OK)
         echomot_mesh_destroy(mesh);
     return status;
@@ -57,7 +55,7 @@ int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t tr
 {
     if (mesh)
         *mesh = NULL;
-    TRY(require(xyz && corners && mesh, __func__));
+    TRY(em_check_given(xyz && corners && mesh, __func__));
     em_pool pool = {0};
     em_global(*triangles)[3] = NULL;
     em_mesh *inner = NULL;
@@ -66,27 +64,25 @@ int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t tr
         status = em_mesh_from_arrays((em_global)vertex_count, (const vec3 *)xyz, (em_global)triangle_count,
                                      (const em_global(*)[3])triangles, &inner);
     em_pool_free(&pool);
-    return status == ECHOMOT_OK ? em_mesh_wrap(inner, mesh) : status;
+    return status == ECHOMOT_OK ? wrap(inner, mesh) : status;
 }
 
 int echomot_mesh_sphere(double radius, int divisions, echomot_mesh **mesh)
 {
-    TRY(require(mesh, __func__));
+    TRY(em_check_given(mesh, __func__));
     *mesh = NULL;
     em_mesh *inner;
     TRY(em_mesh_sphere(radius, divisions, &inner));
-    return em_mesh_wrap(inner, mesh);
+    return wrap(inner, mesh);
 }
 
 int echomot_mesh_write(MPI_Comm comm, const echomot_mesh *mesh, const char *path)
 {
-    int rank, status = ECHOMOT_OK;
+    TRY(em_check_comm(comm, __func__));
+    int rank;
     MPI_Comm_rank(comm, &rank);
-    if (rank == 0)
-        status = require(mesh && path, __func__);
-    if (rank == 0 && status == ECHOMOT_OK)
-        status = em_mesh_write(mesh->mesh, path);
-    return em_agree(comm, status);
+    TRY(em_agree(comm, em_check_given(rank > 0 || (mesh && path), __func__)));
+    return em_agree(comm, rank == 0 ? em_mesh_write(mesh->mesh, path) : ECHOMOT_OK);
 }
 
 int64_t echomot_mesh_vertex_count(const echomot_mesh *mesh)
@@ -101,14 +97,14 @@ int64_t echomot_mesh_triangle_count(const echomot_mesh *mesh)
 
 int echomot_mesh_vertices(const echomot_mesh *mesh, double *xyz)
 {
-    TRY(require(mesh && xyz, __func__));
+    TRY(em_check_given(mesh && xyz, __func__));
     memcpy(xyz, mesh->mesh->vertices, (size_t)mesh->mesh->vertex_count * sizeof(vec3));
     return ECHOMOT_OK;
 }
 
 int echomot_mesh_triangles(const echomot_mesh *mesh, int64_t *corners)
 {
-    TRY(require(mesh && corners, __func__));
+    TRY(em_check_given(mesh && corners, __func__));
     for (em_global i = 0; i < 3 * mesh->mesh->triangle_count; i++)
         corners[i] = mesh->mesh->triangles[i / 3][i % 3];
     return ECHOMOT_OK;
@@ -116,7 +112,7 @@ int echomot_mesh_triangles(const echomot_mesh *mesh, int64_t *corners)
 
 int echomot_mesh_fact(echomot_mesh *mesh, const char *name, double *value)
 {
-    TRY(require(mesh && name && value, __func__));
+    TRY(em_check_given(mesh && name && value, __func__));
     const em_mesh *m = mesh->mesh;
     const em_mesh_facts *f = &mesh->facts;
     if (!mesh->measured)

@@ -10,7 +10,4 @@ struct echomot_mesh {
     em_mesh_facts facts;
 };
 
-/** Makes a handle that owns `inner`, which is destroyed on failure. */
-int em_mesh_wrap(em_mesh *inner, echomot_mesh **mesh);
-
 #endif

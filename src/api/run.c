@@ -1,46 +1,47 @@
 /* The public functions of a run. */
 #include "march/run.h"
+#include "api/checks.h"
 #include "api/mesh.h"
-#include "march/signals.h"
+#include "base/hash.h"
 
 #include <string.h>
 
-static int check_handle(const echomot_run *run, const char *function)
+static int check_usable(const echomot_run *run, const char *function)
 {
-    return run ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "%s: the run is NULL", function);
+    TRY(em_check_given(run, function));
+    return em_check_comm(run->comm, function);
 }
 
 static int check_not_started(const echomot_run *run, const char *function)
 {
-    TRY(check_handle(run, function));
+    TRY(check_usable(run, function));
     return run->started ? em_fail(ECHOMOT_ERR_INPUT, "%s: the run has already started", function)
                         : ECHOMOT_OK;
 }
 
 int echomot_run_create(MPI_Comm comm, const echomot_case *spec, const echomot_mesh *mesh, echomot_run **run)
 {
-    int initialised, finalised;
-    MPI_Initialized(&initialised);
-    MPI_Finalized(&finalised);
     if (run)
         *run = NULL;
-    if (!initialised || finalised || comm == MPI_COMM_NULL)
-        return em_fail(ECHOMOT_ERR_INPUT, "%s: MPI must be initialised, and the communicator valid",
-                       __func__);
-    TRY(em_agree(comm,
-                 spec && run ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "%s: an argument is NULL", __func__)));
+    TRY(em_check_collective(comm, spec && run, __func__));
     return em_run_create(comm, spec, mesh ? mesh->mesh : NULL, run);
 }
 
 void echomot_run_destroy(echomot_run **run)
 {
-    if (run)
+    int finalised;
+    MPI_Finalized(&finalised);
+    if (run && finalised)
+        *run = NULL; /* freeing it would call MPI, which would end the program */
+    else if (run)
         em_run_destroy(run);
 }
 
 int echomot_run_set_restart(echomot_run *run, int restart)
 {
     TRY(check_not_started(run, __func__));
+    if (!em_same_on_all_ranks(run->comm, restart != 0))
+        return em_fail(ECHOMOT_ERR_INPUT, "the ranks differ on whether to restart");
     run->restart = restart != 0;
     return ECHOMOT_OK;
 }
@@ -65,26 +66,35 @@ static int copy_options(echomot_run *run, int count, const char *const *words)
 int echomot_run_set_petsc_options(echomot_run *run, int count, const char *const *words)
 {
     TRY(check_not_started(run, __func__));
-    return em_agree(run->comm, copy_options(run, count, words));
+    TRY(em_agree(run->comm, copy_options(run, count, words)));
+    uint64_t hash = EM_HASH_START;
+    for (int k = 0; k < count; k++)
+        hash = em_hash_bytes(hash, words[k], strlen(words[k]) + 1);
+    if (em_same_on_all_ranks(run->comm, hash))
+        return ECHOMOT_OK;
+    run->option_count = 0;
+    return em_fail(ECHOMOT_ERR_INPUT, "PETSc's options differ between the ranks");
 }
 
 int echomot_run_dry(echomot_run *run, int ranks, int threads, FILE *stream)
 {
     TRY(check_not_started(run, __func__));
-    if (ranks < 0 || threads < 0)
-        return em_fail(ECHOMOT_ERR_INPUT, "%s: ranks and threads cannot be negative", __func__);
+    TRY(em_agree(run->comm,
+                 ranks >= 0 && threads >= 0
+                     ? ECHOMOT_OK
+                     : em_fail(ECHOMOT_ERR_INPUT, "%s: ranks and threads cannot be negative", __func__)));
     return em_run_dry(run, ranks, threads, stream);
 }
 
 int echomot_run_step(echomot_run *run)
 {
-    TRY(check_handle(run, __func__));
+    TRY(check_usable(run, __func__));
     return em_run_step(run);
 }
 
 int echomot_run_to_end(echomot_run *run)
 {
-    TRY(check_handle(run, __func__));
+    TRY(check_usable(run, __func__));
     while (!run->done)
         TRY(em_run_step(run));
     return ECHOMOT_OK;
@@ -117,7 +127,7 @@ const char *echomot_run_result_file(const echomot_run *run)
 
 int echomot_run_block(const echomot_run *run, int *first_wave, int *waves)
 {
-    TRY(check_handle(run, __func__));
+    TRY(em_check_given(run, __func__));
     if (first_wave)
         *first_wave = run->block.first_wave;
     if (waves)
@@ -127,15 +137,15 @@ int echomot_run_block(const echomot_run *run, int *first_wave, int *waves)
 
 int echomot_run_current(echomot_run *run, int wave, double *current)
 {
-    TRY(check_handle(run, __func__));
-    TRY(em_agree(run->comm,
-                 current ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "%s: the array is NULL", __func__)));
+    TRY(em_check_given(run, __func__));
+    TRY(em_check_collective(run->comm, current, __func__));
+    TRY(em_check_same_wave(run->comm, wave, __func__));
     return em_run_current(run, wave, current);
 }
 
 int echomot_run_checkpoint(echomot_run *run)
 {
-    TRY(check_handle(run, __func__));
+    TRY(check_usable(run, __func__));
     return em_run_save(run);
 }
 
@@ -143,9 +153,4 @@ void echomot_run_request_stop(echomot_run *run)
 {
     if (run)
         run->stop_wanted = 1;
-}
-
-void echomot_catch_signals(int on)
-{
-    em_signals_catch(on != 0);
 }

@@ -34,3 +34,10 @@ int em_error_share(MPI_Comm comm, int status)
     MPI_Bcast(message, sizeof message, MPI_CHAR, first_bad, comm);
     return status;
 }
+
+bool em_same_on_all_ranks(MPI_Comm comm, uint64_t value)
+{
+    uint64_t bits[2] = {value, ~value}; /* a bit in which ranks differ is set in both */
+    MPI_Allreduce(MPI_IN_PLACE, bits, 2, MPI_UINT64_T, MPI_BOR, comm);
+    return (bits[0] & bits[1]) == 0;
+}

@@ -4,6 +4,8 @@
 
 #include "echomot.h"
 
+#include <stdbool.h>
+
 /** Returns from the calling function if `call` fails. */
 #define TRY(call)                                                                                            \
     do {                                                                                                     \
@@ -36,5 +38,8 @@ static inline int em_agree(MPI_Comm comm, int status)
     const int shared = em_error_share(comm, status);
     return shared != ECHOMOT_OK ? shared : status;
 }
+
+/** Collective. Whether all ranks hold the same value. */
+bool em_same_on_all_ranks(MPI_Comm comm, uint64_t value);
 
 #endif

@@ -128,7 +128,13 @@ int em_case_read(MPI_Comm comm, const char *path, em_case **draft);
  */
 int em_case_set(em_case *draft, const char *key, const char *value);
 
-/** Collective. A resolved case that shares nothing with the draft. Rank 0 reads the waveform's table. */
+/** The metres in one of the units that mesh.unit takes. */
+int em_case_parse_unit(const char *text, double *metres);
+
+/**
+ * Collective. A resolved case that shares nothing with the draft. Rank 0 reads the waveform's table. Drafts
+ * that differ between the ranks are refused.
+ */
 int em_case_resolve(MPI_Comm comm, const em_case *draft, em_case **spec);
 
 /** Not collective. The resolved case of a case file's text. That of em_case_text needs no other file. */

@@ -1,4 +1,5 @@
 /* From a draft to a resolved case: keys are checked against each other, and defaults are filled in. */
+#include "base/hash.h"
 #include "base/path.h"
 #include "base/text.h"
 #include "case/draft.h"
@@ -189,8 +190,22 @@ static int check_output_spares_inputs(const em_case *spec)
     return ECHOMOT_OK;
 }
 
+/* Ranks with different cases would wait for each other in different places. Only rank 0's paths are used. */
+static int check_ranks_alike(MPI_Comm comm, const em_case *draft)
+{
+    for (int k = 0; k < em_key_count; k++) {
+        const char *text = draft->entries[k].text;
+        const size_t length = text && em_keys[k].type != EM_VALUE_PATH ? strlen(text) : 0;
+        if (!em_same_on_all_ranks(comm, text ? em_hash_bytes(EM_HASH_START, text, length) : 0))
+            return em_fail(ECHOMOT_ERR_INPUT, "%s.%s differs between the ranks; all must set the same keys",
+                           em_keys[k].section, em_keys[k].name);
+    }
+    return ECHOMOT_OK;
+}
+
 static int resolve_into(MPI_Comm comm, const em_case *draft, em_case *spec)
 {
+    TRY(check_ranks_alike(comm, draft));
     TRY(em_agree(comm, em_blame(draft->name, complete(draft, spec))));
     if (spec->incident.table) {
         char *text = NULL;

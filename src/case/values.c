@@ -234,6 +234,14 @@ int em_value_parse(const em_key *key, const char *text, em_case *spec, unsigned 
     }
 }
 
+int em_case_parse_unit(const char *text, double *metres)
+{
+    const em_key *key = NULL;
+    unsigned forms;
+    TRY(em_key_find("mesh", "unit", &key));
+    return parse_choice(key, text, metres, &forms);
+}
+
 bool em_value_is_set(const em_key *key, const em_case *spec)
 {
     const void *field = (const char *)spec + key->offset;

@@ -64,6 +64,9 @@ int cli_list(const cli_arguments *arguments, const char *option, double **values
 
 void cli_set_message(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/** Puts an option's name before the library's message, if `status` is a failure. Gives `status`. */
+int cli_blame(const char *option, int status);
+
 /** The program's own message if it recorded one, else the library's. */
 const char *cli_message(void);
 

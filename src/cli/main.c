@@ -1,12 +1,10 @@
 /* The program: starts MPI, finds the command, and turns its status into one message and an exit status. */
 #include "cli.h"
+#include "runtime.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/auxv.h>
-#include <unistd.h>
 
 /* The command table. */
 extern const cli_command cli_run;
@@ -90,44 +88,6 @@ static int dispatch(int count, char **words, FILE *out)
     return cli_fail(ECHOMOT_ERR_INPUT, "unknown command '%s'; see 'echomot --help'", words[0]);
 }
 
-/* Without a launcher there is one rank, for which Open MPI need neither start a daemon nor probe networks. */
-static void spare_lone_rank_the_network(void)
-{
-    static const char *const launchers[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID",
-                                            "FLUX_JOB_ID"};
-    for (size_t k = 0; k < sizeof launchers / sizeof *launchers; k++)
-        if (getenv(launchers[k]))
-            return;
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    /* Such ranks would all share one session folder, and one that ends would remove it under another. */
-    const char *scratch = getenv("TMPDIR");
-    char folder[PATH_MAX];
-    snprintf(folder, sizeof folder, "%s/ompi.echomot.%d.%d", scratch && *scratch ? scratch : "/tmp",
-             (int)getuid(), (int)getpid());
-    setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
-}
-
-/*
- * GCC's threads spin for milliseconds at each barrier. If other work holds one of their cores, that makes a
- * small run tens of times slower. Its runtime reads the limit as the program loads, so the program starts
- * again with one.
- */
-static void shorten_spinning(int argc, char **argv)
-{
-    const char *threads = getenv("OMP_NUM_THREADS");
-    if (argc < 3 || strcmp(argv[1], "mesh") == 0 || (threads && strcmp(threads, "1") == 0) ||
-        getenv("GOMP_SPINCOUNT") || getenv("OMP_WAIT_POLICY") || getenv("OMP_PROC_BIND") ||
-        getenv("OMP_PLACES") || getenv("GOMP_CPU_AFFINITY"))
-        return; /* bound threads have cores of their own, and this one is already confined to its place */
-    char program[PATH_MAX] = {0};
-    /* If the dynamic loader was run by name, AT_BASE is 0 and the link names the loader. */
-    if (getauxval(AT_BASE) != 0 && readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
-        setenv("GOMP_SPINCOUNT", "2000", 0) == 0)
-        execv(program, argv);
-}
-
 static int exit_status(int status)
 {
     switch (status) {
@@ -145,8 +105,7 @@ static int exit_status(int status)
 int main(int argc, char **argv)
 {
     int provided, rank;
-    shorten_spinning(argc, argv);
-    spare_lone_rank_the_network();
+    runtime_prepare(argc, argv);
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     echomot_set_log(rank == 0 ? stderr : NULL);

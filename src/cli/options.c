@@ -1,24 +1,8 @@
-/* A command's options and operands: parsing, look-up and help. */
+/* A command's options and operands: parsing and look-up. */
 #include "cli.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <string.h>
-
-static char message[4096];
-
-void cli_set_message(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-}
-
-const char *cli_message(void)
-{
-    return *message ? message : echomot_error_message();
-}
 
 /* The option that "--name" or "--name=value" names, or NULL. */
 static const cli_option *find_option(const cli_command *command, const char *word)
@@ -65,8 +49,7 @@ bool cli_given(const cli_arguments *arguments, const char *option)
 int cli_number(const cli_arguments *arguments, const char *option, double *value)
 {
     const char *text = cli_value(arguments, option);
-    const int status = text ? echomot_parse_number(text, value) : ECHOMOT_OK;
-    return status == ECHOMOT_OK ? status : cli_fail(status, "%s: %s", option, echomot_error_message());
+    return text ? cli_blame(option, echomot_parse_number(text, value)) : ECHOMOT_OK;
 }
 
 int cli_integer(const cli_arguments *arguments, const char *option, int low, int high, int *value)
@@ -85,8 +68,7 @@ int cli_integer(const cli_arguments *arguments, const char *option, int low, int
 int cli_list(const cli_arguments *arguments, const char *option, double **values, int *count)
 {
     const char *text = cli_value(arguments, option);
-    const int status = text ? echomot_parse_list(text, values, count) : ECHOMOT_OK;
-    return status == ECHOMOT_OK ? status : cli_fail(status, "%s: %s", option, echomot_error_message());
+    return text ? cli_blame(option, echomot_parse_list(text, values, count)) : ECHOMOT_OK;
 }
 
 static int misuse(const cli_command *command, const char *subject, const char *problem)
@@ -139,33 +121,4 @@ int cli_parse(const cli_command *command, int count, char **words, cli_arguments
             return misuse(command, option->name, "is given twice");
     }
     return ECHOMOT_OK;
-}
-
-static int print_option(const cli_option *option, FILE *out)
-{
-    return fprintf(out, "%s%s%s", option->name, option->value ? " " : "", option->value ? option->value : "");
-}
-
-void cli_print_help(const cli_command *command, FILE *out)
-{
-    fprintf(out, "Usage: echomot %s", command->name);
-    for (int k = 0; k < CLI_MAX_OPERANDS && command->operands[k]; k++)
-        fprintf(out, " %s", command->operands[k]);
-    for (const cli_option *option = command->options; option && option->name; option++) {
-        fputs(option->required ? " " : " [", out);
-        print_option(option, out);
-        fprintf(out, "%s%s", option->required ? "" : "]", option->repeats ? "..." : "");
-    }
-    if (command->rest)
-        fprintf(out, " [-- %s]", command->rest);
-    fprintf(out, "\n\n%s\n", command->summary);
-    if (command->details)
-        fprintf(out, "\n%s\n", command->details);
-    fputs("\nOptions:\n", out);
-    for (const cli_option *option = command->options; option && option->name; option++) {
-        fputs("  ", out);
-        const int width = print_option(option, out);
-        fprintf(out, "%*s  %s\n", width < 24 ? 24 - width : 0, "", option->help);
-    }
-    fprintf(out, "  %-24s  %s\n", "--help", "show this help");
 }

@@ -105,8 +105,7 @@ int query_points(cli_query *query)
         const char *text = cli_nth_value(query->arguments, "--point", i);
         double *xyz;
         int count;
-        if (echomot_parse_list(text, &xyz, &count) != ECHOMOT_OK)
-            return cli_fail(ECHOMOT_ERR_INPUT, "--point: %s", echomot_error_message());
+        CLI_TRY(cli_blame("--point", echomot_parse_list(text, &xyz, &count)));
         if (count == 3)
             memcpy(query->observers + 3 * (size_t)i, xyz, 3 * sizeof *xyz);
         free(xyz);

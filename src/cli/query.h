@@ -4,18 +4,15 @@
 
 #include "cli.h"
 
-#define QUERY_WAVE_OPTION                                                                                    \
-    {                                                                                                        \
-        .name = "--wave", .value = "LIST", .help = "the waves to report, counted from 0; default: all"       \
-    }
-
-#define QUERY_POINT_OPTIONS                                                                                  \
-    {.name = "--point", .value = "X,Y,Z", .help = "in metres; may be repeated", .repeats = true},            \
-        {.name = "--x", .value = "LIST", .help = "with --y and --z, a grid of points"},                      \
-        {.name = "--y", .value = "LIST", .help = "see --x"},                                                 \
-    {                                                                                                        \
-        .name = "--z", .value = "LIST", .help = "see --x"                                                    \
-    }
+/* clang-format off */
+#define QUERY_WAVE_OPTION \
+    {.name = "--wave", .value = "LIST", .help = "the waves to report, counted from 0; default: all"}
+#define QUERY_POINT_OPTIONS \
+    {.name = "--point", .value = "X,Y,Z", .help = "in metres; may be repeated", .repeats = true}, \
+    {.name = "--x", .value = "LIST", .help = "with --y and --z, a grid of points"}, \
+    {.name = "--y", .value = "LIST", .help = "see --x"}, \
+    {.name = "--z", .value = "LIST", .help = "see --x"}
+/* clang-format on */
 
 /** All of it is the same on every rank but `out`, and is freed when the command ends. */
 typedef struct {

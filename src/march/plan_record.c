@@ -1,4 +1,5 @@
 /* A plan as a result file records it, so that a restart follows it whatever the planner would now choose. */
+#include "base/hash.h"
 #include "base/text.h"
 #include "march/plan_parts.h"
 
@@ -12,7 +13,7 @@ uint64_t em_plan_checksum(const em_plan *plan)
         const int parts[] = {plan->tree->level[depth].count, level->steps, level->space_order,
                              level->time_order};
         for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
-            sum = (sum ^ (uint64_t)parts[i]) * 0x100000001b3;
+            sum = em_hash_step(sum, (uint64_t)parts[i]);
     }
     return sum;
 }

@@ -9,6 +9,9 @@
 static int load_inputs(em_run *run, const em_case *draft)
 {
     TRY(em_case_resolve(run->comm, draft, &run->spec));
+    if (!em_same_on_all_ranks(run->comm, run->mesh ? em_mesh_checksum(run->mesh) : 0))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "the mesh differs between the ranks; all must pass the same one, or none");
     const em_mesh_options *mesh = &run->spec->mesh;
     if (!run->mesh) {
         if (!mesh->file)

@@ -1,29 +1,24 @@
 #include "store/identity.h"
 
-/** Fowler, Noll and Vo's hash, 1a. */
-static uint64_t mix(uint64_t hash, uint64_t value)
-{
-    for (int byte = 0; byte < 8; byte++)
-        hash = (hash ^ (value >> 8 * byte & 0xff)) * 0x100000001b3ULL;
-    return hash;
-}
+#include "base/hash.h"
 
 uint64_t em_mesh_checksum(const em_mesh *mesh)
 {
-    uint64_t hash = 0xcbf29ce484222325ULL;
+    uint64_t hash = EM_HASH_START;
     for (em_global v = 0; v < mesh->vertex_count; v++)
         for (int k = 0; k < 3; k++) {
             const union {
                 double value;
                 uint64_t bits;
             } coordinate = {mesh->vertices[v].at[k]};
-            hash = mix(hash, coordinate.bits);
+            hash = em_hash_number(hash, coordinate.bits);
         }
     for (em_global t = 0; t < mesh->triangle_count; t++)
         for (int k = 0; k < 3; k++)
-            hash = mix(hash, (uint64_t)mesh->triangles[t][k]);
+            hash = em_hash_number(hash, (uint64_t)mesh->triangles[t][k]);
     for (em_global f = 0; f < mesh->rwg_count; f++)
-        hash = mix(mix(hash, (uint64_t)mesh->rwg[f].plus), (uint64_t)mesh->rwg[f].minus);
+        hash =
+            em_hash_number(em_hash_number(hash, (uint64_t)mesh->rwg[f].plus), (uint64_t)mesh->rwg[f].minus);
     return hash;
 }
 

@@ -1,0 +1,52 @@
+#include "runtime.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+/* Without a launcher there is one rank, for which Open MPI need neither start a daemon nor probe networks. */
+static void spare_lone_rank_the_network(void)
+{
+    static const char *const launchers[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID",
+                                            "FLUX_JOB_ID"};
+    for (size_t k = 0; k < sizeof launchers / sizeof *launchers; k++)
+        if (getenv(launchers[k]))
+            return;
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    /* Such ranks would all share one session folder, and one that ends would remove it under another. */
+    const char *scratch = getenv("TMPDIR");
+    char folder[PATH_MAX];
+    snprintf(folder, sizeof folder, "%s/ompi.echomot.%d.%d", scratch && *scratch ? scratch : "/tmp",
+             (int)getuid(), (int)getpid());
+    setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
+}
+
+/*
+ * GCC's threads spin for milliseconds at each barrier. If other work holds one of their cores, that makes a
+ * small run tens of times slower. Its runtime reads the limit as the program loads, so the program starts
+ * again with one.
+ */
+static void shorten_spinning(int argc, char **argv)
+{
+    const char *threads = getenv("OMP_NUM_THREADS");
+    if (argc < 3 || strcmp(argv[1], "mesh") == 0 || (threads && strcmp(threads, "1") == 0) ||
+        getenv("GOMP_SPINCOUNT") || getenv("OMP_WAIT_POLICY") || getenv("OMP_PROC_BIND") ||
+        getenv("OMP_PLACES") || getenv("GOMP_CPU_AFFINITY"))
+        return; /* bound threads have cores of their own, and this one is already confined to its place */
+    char program[PATH_MAX] = {0};
+    /* If the dynamic loader was run by name, AT_BASE is 0 and the link names the loader. */
+    if (getauxval(AT_BASE) != 0 && readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
+        setenv("GOMP_SPINCOUNT", "2000", 0) == 0)
+        execv(program, argv);
+}
+
+void runtime_prepare(int argc, char **argv)
+{
+    shorten_spinning(argc, argv);
+    spare_lone_rank_the_network();
+}
