@@ -116,7 +116,8 @@ int main(int argc, char **argv)
     if (rank == 0 && status != ECHOMOT_OK)
         fprintf(stderr, "echomot: %s%s\n", status == ECHOMOT_STOPPED ? "" : "error: ", cli_message());
 
-    /* A launcher kills the job when one rank exits with a failure, so none leaves before the message is out.
+    /*
+     * A launcher kills the job when one rank exits with a failure, so none leaves before the message is out.
      */
     MPI_Bcast(&status, 1, MPI_INT, 0, MPI_COMM_WORLD);
     MPI_Finalize();

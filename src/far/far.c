@@ -87,8 +87,10 @@ int em_far_reach(const em_octree *tree, const em_far_scheme *scheme)
 
 int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diameter2)
 {
-    /* The longest delay is at the top, where even the neighbours' kernel spans 3.5 widths. The filters look
-     * back at most an interval going up and another coming down, and a few nodes more on each level. */
+    /*
+     * The longest delay is at the top, where even the neighbours' kernel spans 3.5 widths. The filters look
+     * back at most an interval going up and another coming down, and a few nodes more on each level.
+     */
     const em_far_level *level = scheme->level;
     double steps =
         fmax(sqrt((double)diameter2), 3.5) * level[top].width / scheme->cfie.step + 2.0 * level[top].steps;

@@ -9,8 +9,10 @@
 
 typedef struct em_far em_far;
 
-/** Collective. The partition, the scheme and the timers must outlive it. A tree of one cell has no far field
- * to do. */
+/**
+ * Collective. The partition, the scheme and the timers must outlive it. A tree of one cell has no far field
+ * to do.
+ */
 int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                   em_timers *timers, em_far **far);
 void em_far_destroy(em_far **far);
@@ -18,8 +20,10 @@ void em_far_destroy(em_far **far);
 /** Forgets all currents. */
 void em_far_reset(em_far *far);
 
-/** The longest interval, in steps, of a cell that keeps triangles: how far back and ahead the rings must
- * reach. */
+/**
+ * The longest interval, in steps, of a cell that keeps triangles: how far back and ahead the rings must
+ * reach.
+ */
 int em_far_reach(const em_octree *tree, const em_far_scheme *scheme);
 
 /** The far field on any step depends on no currents older than this many steps. */

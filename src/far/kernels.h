@@ -58,14 +58,18 @@ typedef struct {
     size_t target_stride, time_stride, moment_stride, imaginary; /* in the output */
 } em_m2l_strip;
 
-/** out[target][m][c] = sum over its pairs and the lags g of kernel(g) past[source][m - g][c]. The list of
- * pairs is read one past its end. */
+/**
+ * out[target][m][c] = sum over its pairs and the lags g of kernel(g) past[source][m - g][c]. The list of
+ * pairs is read one past its end.
+ */
 typedef void em_m2l_kernel(const em_m2l_strip *strip, const em_m2l_pair *pair, int pairs, int targets,
                            float *out);
 EM_ISA_DECLARE(em_m2l_kernel, em_m2l_product);
 
-/** The same with one real kernel of `lags` strips and a line of plain strips; the output's nodes are `stride`
- * apart. */
+/**
+ * The same with one real kernel of `lags` strips and a line of plain strips; the output's nodes are `stride`
+ * apart.
+ */
 typedef void em_filter_kernel(em_delay_line line, const float *past, int slot, const float *kernel, int lags,
                               float *out, size_t stride);
 EM_ISA_DECLARE(em_filter_kernel, em_filter_line);

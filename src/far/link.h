@@ -16,7 +16,8 @@ void em_link_collect(em_link *link, int wave, int half);
 /** Collective. After the second half, adds what was collected to the parents' moments. */
 void em_link_raise(em_link *link, int wave);
 
-/** Collective. Starts to fetch the parents' local coefficients, [cell][time_order][floats], for two halves.
+/**
+ * Collective. Starts to fetch the parents' local coefficients, [cell][time_order][floats], for two halves.
  */
 void em_link_lower(em_link *link, int wave, float *locals);
 

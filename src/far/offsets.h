@@ -12,7 +12,8 @@ static inline int em_offset_index(const int32_t target[3], const int32_t source[
     return ((target[0] - source[0] + 3) * 7 + target[1] - source[1] + 3) * 7 + target[2] - source[2] + 3;
 }
 
-/** The squared distances, in widths, between the nearest and the farthest points of two cells at an offset.
+/**
+ * The squared distances, in widths, between the nearest and the farthest points of two cells at an offset.
  */
 void em_offset_distances2(int index, int *nearest2, int *farthest2);
 

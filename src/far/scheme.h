@@ -6,8 +6,9 @@
 #include "tree/cfie.h"
 #include "tree/octree.h"
 
-/** The seven moments: the vector potential's three, then the charge's and the curl's three, whose kernel is
- * U. */
+/**
+ * The seven moments: the vector potential's three, then the charge's and the curl's three, whose kernel is U.
+ */
 enum { EM_MOMENTS = 7, EM_CHARGE = 3, EM_CURL = 4, EM_KERNELS = 2 };
 static const int EM_KERNEL_FIRST[EM_KERNELS + 1] = {0, EM_CHARGE, EM_MOMENTS};
 
@@ -21,8 +22,7 @@ typedef struct {
 typedef struct {
     em_cfie cfie;
     int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
-    int kernel_derivatives; /* how many of the two in a'' fall on the kernel; the interpolant takes the rest
-                             */
+    int kernel_derivatives;         /* of the two in a''; the interpolant takes the rest */
     em_interpolant in_space;
     em_far_level level[EM_MAX_DEPTH + 1]; /* by depth, from 1 */
 } em_far_scheme;

@@ -223,7 +223,8 @@ static void restore_sheet(const em_top *top, ptrdiff_t sheet, float *real, float
     }
 }
 
-/* Files the new nodes, [time][moment][strip], in one pencil's delay lines, and replaces them by the outputs.
+/*
+ * Files the new nodes, [time][moment][strip], in one pencil's delay lines, and replaces them by the outputs.
  */
 static void filter_pencil(const em_top *top, int interval, const float *kernel, float *past, float *nodes)
 {

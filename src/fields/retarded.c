@@ -19,7 +19,7 @@ enum { MAX_TAPS = 5, MAX_DEPTH = 30, HISTORY_VALUES = 1 << 21 };
 /* A piece of a triangle is cut in four while it is longer than this share of its distance from a probe. */
 static const double CUT_ABOVE = 0.4;
 
-/** What one RWG function sends to one observer. */
+/* What one RWG function sends to one observer. */
 typedef struct {
     const em_solution *solution;
     const em_observer *observer;

@@ -5,7 +5,8 @@
 #include "base/bearing.h"
 #include "fields/solution.h"
 
-/** A probe has E in V/m and H in A/m. A far observer has r E_theta and r E_phi in V, at the time t + r / c.
+/**
+ * A probe has E in V/m and H in A/m. A far observer has r E_theta and r E_phi in V, at the time t + r / c.
  */
 enum { EM_PROBE_PARTS = 6, EM_FAR_PARTS = 2 };
 

@@ -13,7 +13,8 @@
 
 typedef struct em_incident em_incident;
 
-/** The field at a point. The magnetic field is given as eta H, so both are in V/m, and their rates in V/m/s.
+/**
+ * The field at a point. The magnetic field is given as eta H, so both are in V/m, and their rates in V/m/s.
  */
 typedef struct {
     vec3 e, h, e_rate, h_rate;
@@ -30,7 +31,8 @@ typedef struct {
     double theta, phi;            /* degrees: where the wave comes from */
 } em_wave;
 
-/** Not collective. Keeps no pointer to the case or the mesh. Warns of a pulse that is on the body at t = 0.
+/**
+ * Not collective. Keeps no pointer to the case or the mesh. Warns of a pulse that is on the body at t = 0.
  */
 int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **incident);
 void em_incident_destroy(em_incident **incident);

@@ -1,5 +1,7 @@
-/* Incomplete LU factors of one thread's part of Z1. PETSc's own cannot be applied by threads, or to many
- * waves. */
+/*
+ * Incomplete LU factors of one thread's part of Z1. PETSc's own cannot be applied by threads, or to many
+ * waves.
+ */
 #ifndef EM_ILU_H
 #define EM_ILU_H
 
@@ -13,8 +15,10 @@ typedef struct {
     float *scale;
 } em_ilu;
 
-/** Factors a matrix with ascending columns, without fill, and overwrites `value`. Negligible entries are
- * dropped. */
+/**
+ * Factors a matrix with ascending columns, without fill, and overwrites `value`. Negligible entries are
+ * dropped.
+ */
 int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, double *value, em_pool *pool,
                   em_ilu *ilu);
 

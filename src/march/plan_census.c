@@ -44,8 +44,10 @@ static void widen_range(const em_triangle *test, const em_triangle *source, doub
         }
 }
 
-/* A pair of sides stands for the band between their edges, which all near pairs of the edges' triangles
- * share. */
+/*
+ * A pair of sides stands for the band between their edges, which all near pairs of the edges' triangles
+ * share.
+ */
 static void sample_pair(sampler *s, em_global test_side, em_global source_side, em_near_sample *sum)
 {
     const em_global sides[2][2] = {{test_side, s->twin[test_side]}, {source_side, s->twin[source_side]}};

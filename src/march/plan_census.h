@@ -1,5 +1,7 @@
-/* Counts of what a tree gives the whole job, or one rank, to hold and to do. They do not depend on the
- * orders. */
+/*
+ * Counts of what a tree gives the whole job, or one rank, to hold and to do. They do not depend on the
+ * orders.
+ */
 #ifndef EM_PLAN_CENSUS_H
 #define EM_PLAN_CENSUS_H
 

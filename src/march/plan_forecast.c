@@ -7,15 +7,25 @@
 #include "near/sweep.h"
 
 /* Seconds, as measured with AVX-512. They are fixed, so that a case gets the same plan on every machine. */
-static const double FRESH_BYTE = 1.2e-9, STREAMED_BYTE = 5e-11, M2L_PRODUCT = 1.5e-11,
-                    DENSE_PRODUCT = 2.2e-11;
-static const double PAIR = 6e-8, PAIR_RADIUS = 5e-8, NEAR_VALUE = 1.6e-11, NEAR_READ = 2.6e-10,
-                    SWEEP_VALUE = 1.7e-11;
-static const double FFT_POINT = 1.6e-9, Z1_ENTRY = 3.5e-9, ROW_STEP = 1.6e-8, SOLVE_CALL = 6e-5;
+static const double FRESH_BYTE = 1.2e-9;     /* touched for the first time */
+static const double STREAMED_BYTE = 5e-11;   /* read from memory */
+static const double M2L_PRODUCT = 1.5e-11;   /* a multiply-add in M2L */
+static const double DENSE_PRODUCT = 2.2e-11; /* one in a small matrix product */
+static const double PAIR = 6e-8;             /* the fill of a near pair of triangles, */
+static const double PAIR_RADIUS = 5e-8;      /* and each radius at which it is integrated */
+static const double NEAR_VALUE = 1.6e-11;    /* a stored value's multiply-add in the near march, */
+static const double NEAR_READ = 2.6e-10;     /* and each time that it is read */
+static const double SWEEP_VALUE = 1.7e-11;   /* both, for one wave of a sweep */
+static const double FFT_POINT = 1.6e-9;      /* of the top's transforms */
+static const double Z1_ENTRY = 3.5e-9;       /* through all iterations of a solve */
+static const double ROW_STEP = 1.6e-8;       /* a row in a step's solve, incident field or output */
+static const double SOLVE_CALL = 6e-5;       /* PETSc's overhead */
 
-/* Bytes: the idle program, each thread's panel in the fill, and the mesh, tree and rows that all ranks hold.
- */
-static const double PROGRAM = 55e6, PANEL = 28e6, REPLICATED_TRIANGLE = 150, PLANNING_TRIANGLE = 110;
+/* Bytes. The bare numbers below count those of each module's arrays, and the seconds of minor loops. */
+static const double PROGRAM = 55e6;            /* when idle */
+static const double PANEL = 28e6;              /* of each thread, in the fill */
+static const double REPLICATED_TRIANGLE = 150; /* the mesh, tree and rows that all ranks hold */
+static const double PLANNING_TRIANGLE = 110;   /* more, while the plan is made */
 
 static void add_near(const em_census *c, int threads, em_forecast *f)
 {

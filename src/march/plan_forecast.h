@@ -1,5 +1,7 @@
-/* The cost model: from a census and the orders to time, memory and traffic; doc/performance.md, "The cost
- * model". */
+/*
+ * The cost model: from a census and the orders to time, memory and traffic; doc/performance.md, "The cost
+ * model".
+ */
 #ifndef EM_PLAN_FORECAST_H
 #define EM_PLAN_FORECAST_H
 

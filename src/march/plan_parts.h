@@ -42,7 +42,8 @@ em_error_model em_plan_error_model(const em_plan *plan);
 
 /* ---- plan_method.c ---- */
 
-/** Sets the equation, the tree and the orders that are cheapest for a run of so many steps, and the census.
+/**
+ * Sets the equation, the tree and the orders that are cheapest for a run of so many steps, and the census.
  */
 int em_plan_choose_method(em_plan *plan, double steps);
 

@@ -6,7 +6,8 @@
 static const double PAPER_TOP_WIDTH = 0.25;
 enum { PAPER_LEAF_EDGES = 100 };
 
-/* Leaves are tried from the narrowest on, each this much wider; a top cell must leave some cells far apart.
+/*
+ * Leaves are tried from the narrowest on, each this much wider; a top cell must leave some cells far apart.
  */
 static const double WIDER = 1.1, WIDEST_TOP = 0.45;
 enum { LEAST_LEAF_STEPS = 2 };
@@ -51,8 +52,10 @@ static int least_space_order(const em_plan_problem *problem, const em_far_level 
                      fmax(EM_MIN_ORDER, 1 + ceil(level->width / problem->widest_spacing)));
 }
 
-/* Changes one order of a level by `change`, and the other if it must follow, as far as the user left them
- * free. */
+/*
+ * Changes one order of a level by `change`, and the other if it must follow, as far as the user left them
+ * free.
+ */
 static bool change_order(const em_plan_problem *problem, bool in_space, int change, bool is_top,
                          em_far_level *level)
 {

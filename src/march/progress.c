@@ -26,7 +26,7 @@ static void describe(const em_position *at, double seconds_left, char text[TEXT]
              at->level);
 }
 
-/** Cut to the window's width, since a line that wraps cannot be drawn over. */
+/* Cut to the window's width, since a line that wraps cannot be drawn over. */
 static void draw_bar(FILE *terminal, double fraction, const char *text)
 {
     struct winsize window;

@@ -11,7 +11,7 @@
 
 enum { LINE = 4096 };
 
-/** The number after `key` at the start of a line in folder/name, or `otherwise`. */
+/* The number after `key` at the start of a line in folder/name, or `otherwise`. */
 static double number_in(const char *folder, const char *name, const char *key, double otherwise)
 {
     char text[2 * LINE];
@@ -31,7 +31,7 @@ static double number_in(const char *folder, const char *name, const char *key, d
     return value;
 }
 
-/** What a control group may still take, under either version's names. Its file cache can be reclaimed. */
+/* What a control group may still take, under either version's names. Its file cache can be reclaimed. */
 static double room_in_group(const char *folder)
 {
     const double limit = fmin(number_in(folder, "memory.max", "", INFINITY),
@@ -40,8 +40,7 @@ static double room_in_group(const char *folder)
                         number_in(folder, "memory.stat", "total_rss ", 0));
 }
 
-/** The least room in this process's control group and those above it, by which queues enforce their limits.
- */
+/* The least room in this process's control group and those above it, by which queues enforce their limits. */
 static double room_in_groups(void)
 {
     FILE *file = fopen("/proc/self/cgroup", "r");
@@ -65,7 +64,7 @@ static double room_in_groups(void)
     return room;
 }
 
-/** A rank's part of what is free on its node, on top of what it holds already. */
+/* A rank's part of what is free on its node, on top of what it holds already. */
 static double memory_of_rank(MPI_Comm node)
 {
     int neighbours;
@@ -76,7 +75,7 @@ static double memory_of_rank(MPI_Comm node)
            1024 * number_in("/proc/self", "status", "RssAnon:", 0);
 }
 
-/** With OMP_PROC_BIND, the main thread is already confined to its own place, so the places are what count. */
+/* With OMP_PROC_BIND, the main thread is already confined to its own place, so the places are what count. */
 static void find_processors(int allowed[CPU_SETSIZE])
 {
     cpu_set_t set;
@@ -94,7 +93,7 @@ static void find_processors(int allowed[CPU_SETSIZE])
     }
 }
 
-/** The processors that this rank is bound to, and its share of them beside the other ranks that are. */
+/* The processors that this rank is bound to, and its share of them beside the other ranks that are. */
 static void count_processors(MPI_Comm node, double *bound, double *share)
 {
     int allowed[CPU_SETSIZE], users[CPU_SETSIZE];

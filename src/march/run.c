@@ -22,7 +22,7 @@ static const char *likely_cause(const em_run *run)
            "triangles; try a larger step or solver.quadrature = 7";
 }
 
-/** Keeps the steps so far for the user to look at, and fails. */
+/* Keeps the steps so far for the user to look at, and fails. */
 static int give_up(em_run *run, int wave, em_verdict verdict)
 {
     em_progress_clear(&run->progress);
@@ -95,7 +95,7 @@ static int end_block(em_run *run)
     return status;
 }
 
-/** A run that was ended by a count of steps keeps a last checkpoint, from which it can be extended. */
+/* A run that was ended by a count of steps keeps a last checkpoint, from which it can be extended. */
 static void settle_checkpoint(em_run *run)
 {
     const em_output_options *output = &run->spec->output;
@@ -153,7 +153,7 @@ static int step(em_run *run)
     return em_run_save_or_stop(run);
 }
 
-/** Does `action` on the run's own number of threads, and remembers a failure. */
+/* Does `action` on the run's own number of threads, and remembers a failure. */
 static int guarded(em_run *run, int (*action)(em_run *))
 {
     if (run->failure != ECHOMOT_OK)

@@ -1,4 +1,5 @@
-/* A run: a case and a mesh go in, and a result file comes out. Functions are collective unless they say so.
+/*
+ * A run: a case and a mesh go in, and a result file comes out. Functions are collective unless they say so.
  */
 #ifndef EM_RUN_H
 #define EM_RUN_H

@@ -42,7 +42,7 @@ int em_run_write_checkpoint(em_run *run)
     return em_checkpoint_publish(&checkpoint, run->names.checkpoint, status);
 }
 
-/** Leaves the checkpoint's wave count 0 if there is none. */
+/* Leaves the checkpoint's wave count 0 if there is none. */
 static int open_checkpoint(em_run *run, em_pool *pool, em_checkpoint *checkpoint)
 {
     const char *path = run->names.checkpoint;
@@ -75,7 +75,7 @@ int em_run_check_checkpoint(em_run *run)
     return status;
 }
 
-/** The first row of waves in [first, end) that are unfinished, and that the result holds up to `step`. */
+/* The first row of waves in [first, end) that are unfinished, and that the result holds up to `step`. */
 static em_block find_block(const em_run *run, int first, int end, int step)
 {
     em_block block = {.step = step, .is_open = true};

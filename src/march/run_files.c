@@ -92,7 +92,7 @@ static int most_steps_done(const em_run *run)
     return most;
 }
 
-/** Room for the steps that the case asks for, or else for half as many again as `steps`. */
+/* Room for the steps that the case asks for, or else for half as many again as `steps`. */
 static int capacity_for(const em_run *run, int steps)
 {
     return run->spec->steps > 0 ? run->spec->steps : (int)fmin(1.5 * steps + 1, run->most_steps);
@@ -136,7 +136,7 @@ int em_run_open_result(em_run *run, const em_summary *earlier)
     return ECHOMOT_OK;
 }
 
-/** Writes what the recorder holds, and notes how far the block has come. */
+/* Writes what the recorder holds, and notes how far the block has come. */
 static int flush(em_run *run, bool finished)
 {
     const em_block *block = &run->block;

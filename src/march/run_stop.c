@@ -5,7 +5,7 @@
 
 #include <signal.h>
 
-/** What a rank may want after a step. The ranks agree on the last of these that any of them wants. */
+/* What a rank may want after a step. The ranks agree on the last of these that any of them wants. */
 typedef enum { GO_ON, SAVE, STOP_FOR_CLOCK, STOP_FOR_CALLER, STOP_FOR_USR1, STOP_FOR_TERM } wish;
 
 static const char *const REASONS[] = {[STOP_FOR_CLOCK] = "before the wall-time limit",
@@ -29,7 +29,7 @@ int em_run_save_now(em_run *run)
     return ECHOMOT_OK;
 }
 
-/** How long stopping may take. Until a checkpoint has been timed, assume a slow disk. */
+/* How long stopping may take. Until a checkpoint has been timed, assume a slow disk. */
 static double seconds_to_stop(const em_run *run)
 {
     const double slow_disk = 100e6; /* bytes a second */

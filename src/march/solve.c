@@ -6,8 +6,10 @@
 static const double TOLERANCE = 1e-8;
 enum { MOST_ITERATIONS = 2000 };
 
-/* Smaller currents are stored as zero, to keep subnormal numbers and their slow arithmetic out of the
- * kernels. */
+/*
+ * Smaller currents are stored as zero, to keep subnormal numbers and their slow arithmetic out of the
+ * kernels.
+ */
 static const double LEAST_CURRENT = 1e-26;
 
 struct em_solve {

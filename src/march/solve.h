@@ -12,8 +12,10 @@ int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows 
                     em_timers *timers, em_solve **solve);
 void em_solve_destroy(em_solve **solve);
 
-/** Solves for J^b in `currents`, starting from a guess made of the ones before it, and clears its right-hand
- * side. */
+/**
+ * Solves for J^b in `currents`, starting from a guess made of the ones before it, and clears its right-hand
+ * side.
+ */
 int em_solve_step(em_solve *solve, int b, const em_ring *future, const em_ring *currents);
 
 #endif

@@ -1,5 +1,7 @@
-/* The RWG functions of this rank's rows as test functions: the tested incident field, and the norm of a
- * current. */
+/*
+ * The RWG functions of this rank's rows as test functions: the tested incident field, and the norm of a
+ * current.
+ */
 #ifndef EM_TESTER_H
 #define EM_TESTER_H
 

@@ -1,5 +1,7 @@
-/* Z1 as PETSc's Krylov methods see it: a matrix and a preconditioner that use all threads and all waves at
- * once. */
+/*
+ * Z1 as PETSc's Krylov methods see it: a matrix and a preconditioner that use all threads and all waves at
+ * once.
+ */
 #ifndef EM_Z1_H
 #define EM_Z1_H
 

@@ -45,7 +45,8 @@ static int build_walls(scene *s, em_pool *pool)
     return em_box_tree_build(pool, &s->walls);
 }
 
-/* Only the solids whose boxes hold the triangle's centre can matter, and the ray ends when it has left them.
+/*
+ * Only the solids whose boxes hold the triangle's centre can matter, and the ray ends when it has left them.
  */
 static int test_triangle(scene *s, em_pool *pool, em_global t)
 {

@@ -4,6 +4,7 @@
 #include "mesh/reader.h"
 #include "mesh/repair.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* Allocates a mesh with the counts and the box of `shape`. */
@@ -46,6 +47,7 @@ static int assemble(em_soup *soup, em_mesh **mesh)
     memcpy((*mesh)->triangles, soup->triangles, (size_t)soup->triangle_count * sizeof *soup->triangles);
     memcpy((*mesh)->bounds_solid, soup->bounds_solid, (size_t)soup->triangle_count * sizeof(bool));
     chain_rwg(&edges, *mesh);
+    assert(em_mesh_is_valid(*mesh));
     return ECHOMOT_OK;
 }
 
@@ -126,4 +128,23 @@ int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, 
 void em_mesh_destroy(em_mesh **mesh)
 {
     EM_DESTROY(*mesh);
+}
+
+bool em_mesh_is_valid(const em_mesh *mesh)
+{
+    const int64_t sides = 3 * (int64_t)mesh->triangle_count;
+    for (int64_t i = 0; i < sides; i++)
+        if (mesh->triangles[i / 3][i % 3] < 0 || mesh->triangles[i / 3][i % 3] >= mesh->vertex_count)
+            return false;
+    for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++) {
+        if (em_min(f->plus, f->minus) < 0 || em_max(f->plus, f->minus) >= sides)
+            return false;
+        const em_global *a = mesh->triangles[f->plus / 3], *b = mesh->triangles[f->minus / 3];
+        const em_global tail = a[(f->plus + 1) % 3], head = a[(f->plus + 2) % 3];
+        const em_global other_tail = b[(f->minus + 1) % 3], other_head = b[(f->minus + 2) % 3];
+        if (em_min(tail, head) != em_min(other_tail, other_head) ||
+            em_max(tail, head) != em_max(other_tail, other_head))
+            return false;
+    }
+    return true;
 }

@@ -48,6 +48,9 @@ int em_mesh_write(const em_mesh *mesh, const char *path);
 
 void em_mesh_destroy(em_mesh **mesh);
 
+/** Every index is in range, and the two sides of each RWG function lie on one edge. */
+bool em_mesh_is_valid(const em_mesh *mesh);
+
 /** Lengths are in metres and angles in degrees. */
 typedef struct {
     em_global edges, boundary_edges, junction_edges; /* those with one triangle, and with three or more */

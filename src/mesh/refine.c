@@ -104,7 +104,8 @@ static double depth_of(const em_soup *soup, em_global side, vec3 normal, vec3 po
     return vec3_dot(vec3_cross(span, vec3_sub(point, tail)), normal) / vec3_norm(span);
 }
 
-/* Walks over loose edges to the triangle that holds the point, and lays the point on it. -1 if there is none.
+/*
+ * Walks over loose edges to the triangle that holds the point, and lays the point on it. -1 if there is none.
  */
 static em_global locate(const refinement *r, em_global t, vec3 *point)
 {

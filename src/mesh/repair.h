@@ -10,7 +10,8 @@
  */
 int em_soup_clean(em_soup *soup);
 
-/** Winds the triangles outward, or like their neighbours where there is no outside, and sets `bounds_solid`.
+/**
+ * Winds the triangles outward, or like their neighbours where there is no outside, and sets `bounds_solid`.
  */
 int em_soup_orient(em_soup *soup);
 
@@ -29,7 +30,8 @@ int em_soup_check_seams(em_soup *soup, em_pool *pool);
 /** Drops triangles that have no area. With `mend`, it closes the cracks that they leave. */
 int em_soup_drop_flat(em_soup *soup, em_pool *pool, bool mend, em_global *dropped);
 
-/** Clears `bounds_solid` on components within another's solid. `component` names each by its first triangle.
+/**
+ * Clears `bounds_solid` on components within another's solid. `component` names each by its first triangle.
  */
 int em_soup_find_buried(em_soup *soup, em_pool *pool, const em_global *component, em_global *buried);
 

@@ -136,7 +136,8 @@ static bool are_close(const em_triangle *a, const em_triangle *b)
     return vec3_dot(apart, apart) < limit * limit;
 }
 
-/* The tests from `first` on that share its cell, and the triangles near them. Returns the end of those tests.
+/*
+ * The tests from `first` on that share its cell, and the triangles near them. Returns the end of those tests.
  */
 static int cell_of_tests(const em_filler *f, int first, em_range ranges[EM_MAX_NEAR_RANGES], int *range_count)
 {

@@ -8,7 +8,8 @@
 
 enum { EM_BATCH = 8, EM_SIDE_PAIRS = 9 };
 
-/** Source triangles side by side; the last index is the lane. Side k runs from corner k + 1 to corner k + 2.
+/**
+ * Source triangles side by side; the last index is the lane. Side k runs from corner k + 1 to corner k + 2.
  */
 typedef struct {
     double corner[3][3][EM_BATCH], tangent[3][3][EM_BATCH], outward[3][3][EM_BATCH];

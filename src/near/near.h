@@ -21,7 +21,8 @@ int em_near_oldest_lag(const em_near *near);
 /** Collective. Forgets all currents. */
 void em_near_reset(em_near *near);
 
-/** Collective. Takes J^b from the ring of this rank's rows and starts to send it to the ranks that need it.
+/**
+ * Collective. Takes J^b from the ring of this rank's rows and starts to send it to the ranks that need it.
  */
 void em_near_push(em_near *near, int b, const em_ring *currents);
 
@@ -31,7 +32,8 @@ void em_near_push(em_near *near, int b, const em_ring *currents);
  */
 void em_near_apply(em_near *near, int b, int waves, const em_ring *future);
 
-/** Collective. Makes up for the calls of em_near_apply before that for J^b, after currents were only pushed.
+/**
+ * Collective. Makes up for the calls of em_near_apply before that for J^b, after currents were only pushed.
  */
 void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future);
 

@@ -87,8 +87,10 @@ KERNEL const float *unpack(unsigned rows, const float *value, float *restrict to
     return value;
 }
 
-/* With few registers, a stretch of vectors is unpacked once and then swept for a few lanes and steps at a
- * time. */
+/*
+ * With few registers, a stretch of vectors is unpacked once and then swept for a few lanes and steps at a
+ * time.
+ */
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {

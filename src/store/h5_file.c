@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/** Names the file and gives its access list. Many cluster file systems have no locks, and we need none. */
+/* Names the file and gives its access list. Many cluster file systems have no locks, and we need none. */
 static hid_t prepare(em_h5 *file, const char *path, bool writable)
 {
     *file = (em_h5){.writable = writable};
@@ -18,7 +18,7 @@ static hid_t prepare(em_h5 *file, const char *path, bool writable)
     return access;
 }
 
-/** HDF5 crashes at exit if it once failed to close a file, so give it one in memory to write the rest to. */
+/* HDF5 crashes at exit if it once failed to close a file, so give it one in memory to write the rest to. */
 static void abandon(const em_h5 *file)
 {
     void *descriptor;

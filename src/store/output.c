@@ -129,7 +129,7 @@ static int write_progress(const em_output *o, em_h5 *file)
     return status;
 }
 
-/** Copies a box, a batch of rows at a time. */
+/* Copies a box, a batch of rows at a time. */
 static int copy_box(MPI_Comm comm, em_h5 *from, em_h5 *to, const char *name, em_h5_box box, int batch,
                     float *buffer)
 {

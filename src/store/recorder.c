@@ -6,7 +6,7 @@
 
 enum { TILE = 512 };
 
-/** What one RWG function adds to J at a centroid. */
+/* What one RWG function adds to J at a centroid. */
 typedef struct {
     em_local function;
     float value[3];
@@ -27,7 +27,7 @@ struct em_recorder {
     float *scratch;    /* what is about to be written */
 };
 
-/** The half function of a side at its triangle's centroid, times `sign`. */
+/* The half function of a side at its triangle's centroid, times `sign`. */
 static term term_of(const em_mesh *mesh, em_global side, double sign, em_local function)
 {
     const vec3 f = vec3_scale(sign, em_half_function_at_centroid(mesh, side));
@@ -39,7 +39,7 @@ static bool within(em_share share, em_global index)
     return index >= share.first && index - share.first < share.count;
 }
 
-/** Lists the functions that this rank needs, and sorts their terms by triangle. */
+/* Lists the functions that this rank needs, and sorts their terms by triangle. */
 static int find_terms(em_recorder *r)
 {
     const em_mesh *mesh = r->output->spec.mesh;
@@ -124,7 +124,7 @@ void em_recorder_begin(em_recorder *recorder, int first_wave, int waves, int ste
     memset(r->sums, 0, sizeof(float) * waves * r->row_room * r->output->rwgs.count);
 }
 
-/** J(a dt) = sum_k N(k) J^(a-k) at a centroid; for quadratic splines, (J^(a-1) + J^(a-2)) / 2. */
+/* J(a dt) = sum_k N(k) J^(a-k) at a centroid; for quadratic splines, (J^(a-1) + J^(a-2)) / 2. */
 static inline void evaluate(const em_recorder *r, int wave, int a, em_local triangle, float current[3])
 {
     const int order = r->output->spec.spline_order;
@@ -166,7 +166,7 @@ static int write_samples(em_recorder *r, int wave)
     return em_output_write_current(r->output, r->first_wave + wave, first, count, r->scratch);
 }
 
-/** Adds the waiting steps to the rows that they feed, a tile at a time so that the rows stay in cache. */
+/* Adds the waiting steps to the rows that they feed, a tile at a time so that the rows stay in cache. */
 static void filter(em_recorder *r)
 {
     const em_thinning *thinning = &r->output->thinning;
@@ -187,7 +187,7 @@ static void filter(em_recorder *r)
                 }
 }
 
-/** Writes the rows that no later step feeds, and moves the others up. */
+/* Writes the rows that no later step feeds, and moves the others up. */
 static int write_whole_rows(em_recorder *r, int wave)
 {
     const em_thinning *thinning = &r->output->thinning;
@@ -202,7 +202,7 @@ static int write_whole_rows(em_recorder *r, int wave)
     return ECHOMOT_OK;
 }
 
-/** Writes the remaining rows, with the latest coefficients standing in for all later ones. */
+/* Writes the remaining rows, with the latest coefficients standing in for all later ones. */
 static int write_held_rows(em_recorder *r, int wave)
 {
     const em_thinning *thinning = &r->output->thinning;

@@ -1,5 +1,6 @@
 #include "store/result.h"
 
+#include "mesh/boxes.h"
 #include "store/format.h"
 #include "store/summary.h"
 #include "store/thinning.h"
@@ -17,7 +18,7 @@ struct em_result {
     float *rows; /* a growing buffer */
 };
 
-/** Reads a whole dataset of *rows rows, each of `columns` values that make up one element of `size` bytes. */
+/* Reads a whole dataset of *rows rows, each of `columns` values that make up one element of `size` bytes. */
 static int read_table(em_result *r, const char *name, em_h5_type type, int columns, size_t size,
                       em_global *rows, void **data)
 {
@@ -30,14 +31,6 @@ static int read_table(em_result *r, const char *name, em_h5_type type, int colum
     return *data ? em_h5_read(&r->file, name, type, shape, *data) : ECHOMOT_ERR_MEMORY;
 }
 
-static bool all_below(const em_global *indices, int64_t count, int64_t limit)
-{
-    for (int64_t i = 0; i < count; i++)
-        if (indices[i] < 0 || indices[i] >= limit)
-            return false;
-    return true;
-}
-
 static int read_mesh(em_result *r)
 {
     em_mesh *mesh = &r->mesh;
@@ -48,22 +41,19 @@ static int read_mesh(em_result *r)
                    &triangles));
     TRY(read_table(r, "/mesh/rwg", EM_H5_INT, 2, sizeof(em_rwg), &mesh->rwg_count, &rwg));
     TRY(read_table(r, "/mesh/bounds_solid", EM_H5_BYTE, 1, 1, &flags, &solid));
-    const int64_t sides = 3 * (int64_t)mesh->triangle_count;
-    if (flags != mesh->triangle_count || !all_below(triangles, sides, mesh->vertex_count) ||
-        !all_below(rwg, 2 * (int64_t)mesh->rwg_count, sides))
-        return em_h5_damaged(&r->file, "/mesh");
     mesh->vertices = vertices;
     mesh->triangles = triangles;
     mesh->rwg = rwg;
     mesh->bounds_solid = solid;
+    if (flags != mesh->triangle_count || !em_mesh_is_valid(mesh))
+        return em_h5_damaged(&r->file, "/mesh");
     for (em_global t = 0; t < flags; t++)
         mesh->bounds_solid[t] = ((const uint8_t *)solid)[t] != 0;
-    mesh->low = mesh->high = mesh->vertices[0];
+    em_box box = em_box_empty();
     for (em_global v = 0; v < mesh->vertex_count; v++)
-        for (int k = 0; k < 3; k++) {
-            mesh->low.at[k] = fmin(mesh->low.at[k], mesh->vertices[v].at[k]);
-            mesh->high.at[k] = fmax(mesh->high.at[k], mesh->vertices[v].at[k]);
-        }
+        em_box_include(&box, em_box_around(mesh->vertices[v], 0));
+    mesh->low = box.low;
+    mesh->high = box.high;
     return ECHOMOT_OK;
 }
 
@@ -153,7 +143,7 @@ int em_result_coefficients(em_result *result, int wave, int first_step, int step
     return ECHOMOT_OK;
 }
 
-/**
+/*
  * What turns the sum over rows of exp(-2 pi i f t_row) y_row into the spectrum. The spline's transform is
  * dt (sinc(f dt) exp(-pi i f dt))^(d + 1), and thinning scaled the sum by gain / stride.
  */
@@ -165,7 +155,7 @@ static double complex spectral_scale(const em_result *r, double frequency)
            em_thinning_gain(&r->thinning, cycles);
 }
 
-/** Adds to one frequency's spectrum the `count` rows that were read, which start at `first`, of `rows`. */
+/* Adds to one frequency's spectrum the `count` rows that were read, which start at `first`, of `rows`. */
 static void transform_rows(const em_result *r, double frequency, int first, int count, int rows,
                            double complex *spectrum)
 {

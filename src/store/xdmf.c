@@ -16,7 +16,7 @@ static void put_escaped(FILE *xml, const char *text)
     }
 }
 
-/** Ends a DataItem's opening tag, and gives it a dataset of the result, which lies in the same folder. */
+/* Ends a DataItem's opening tag, and gives it a dataset of the result, which lies in the same folder. */
 static void put_dataset(FILE *xml, const em_output *o, const char *dataset)
 {
     fputs(" Format=\"HDF\">./", xml);

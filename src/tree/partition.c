@@ -2,7 +2,10 @@
 
 #include "base/sort.h"
 
-/* Work that does not depend on the lists, in the units of the lists: near triangles, and interacting cells.
+#include <assert.h>
+
+/*
+ * Work that does not depend on the lists, in the units of the lists: near triangles, and interacting cells.
  */
 static const double ROW_OVERHEAD = 250, CELL_OVERHEAD = 10, OWN_TRIANGLE = 0.3;
 
@@ -72,6 +75,23 @@ static int cut_cells(em_partition *partition, int depth, em_pool *scratch)
     return ECHOMOT_OK;
 }
 
+static bool covers(const em_global *start, int ranks, em_global count, int multiple)
+{
+    for (int rank = 0; rank < ranks; rank++)
+        if (start[rank] > start[rank + 1] || (start[rank] % multiple != 0 && start[rank] != count))
+            return false;
+    return start[0] == 0 && start[ranks] == count;
+}
+
+bool em_partition_is_valid(const em_partition *partition)
+{
+    const em_octree *tree = partition->rows->tree;
+    for (int depth = 1; depth <= tree->depth; depth++)
+        if (!covers(partition->cell_start[depth], partition->ranks, tree->level[depth].count, 1))
+            return false;
+    return covers(partition->row_start, partition->ranks, partition->rows->count, EM_GROUP_ROWS);
+}
+
 int em_partition_create(const em_rows *rows, int ranks, em_partition **partition)
 {
     TRY(EM_CREATE(*partition, .rows = rows, .ranks = ranks));
@@ -80,6 +100,7 @@ int em_partition_create(const em_rows *rows, int ranks, em_partition **partition
     for (int depth = 1; depth <= rows->tree->depth && status == ECHOMOT_OK; depth++)
         status = cut_cells(*partition, depth, &scratch);
     em_pool_free(&scratch);
+    assert(status != ECHOMOT_OK || em_partition_is_valid(*partition));
     if (status != ECHOMOT_OK)
         em_partition_destroy(partition);
     return status;

@@ -19,6 +19,9 @@ typedef struct {
 int em_partition_create(const em_rows *rows, int ranks, em_partition **partition);
 void em_partition_destroy(em_partition **partition);
 
+/** Every row and every cell has one owner, and no group of rows is divided. */
+bool em_partition_is_valid(const em_partition *partition);
+
 /** Cuts `count` items into `parts` stretches of nearly equal weight, and fills start[parts + 1]. */
 void em_cut_by_weight(const double *weight, em_global count, int parts, em_global *start);
 

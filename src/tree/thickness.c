@@ -2,8 +2,10 @@
 
 enum { RAYS = 100 };
 
-/* How far behind `from`, along its inward normal, a ray leaves the body through `exit`; infinite if it
- * misses. */
+/*
+ * How far behind `from`, along its inward normal, a ray leaves the body through `exit`; infinite if it
+ * misses.
+ */
 static double depth_behind(const em_triangle *from, const em_triangle *exit)
 {
     const double facing = -vec3_dot(from->normal, exit->normal);

@@ -48,7 +48,7 @@ static void check_file_holds(const char *file, double (*current)[3 * TRIANGLES])
     CHECK_BELOW(error, 1e-5 * peak);
 }
 
-/** Each half of the world runs alone, with the library's own PETSc. */
+/* Each half of the world runs alone, with the library's own PETSc. */
 static void step_on_half(const echomot_mesh *mesh, int rank, double (*current)[3 * TRIANGLES])
 {
     MPI_Comm half;
@@ -72,7 +72,7 @@ static void step_on_half(const echomot_mesh *mesh, int rank, double (*current)[3
     MPI_Comm_free(&half);
 }
 
-/** The last rank alone asks to stop, and a second run finishes the job. */
+/* The last rank alone asks to stop, and a second run finishes the job. */
 static void stop_and_resume(const echomot_mesh *mesh, bool is_last, double (*current)[3 * TRIANGLES])
 {
     const char *const options[] = {"-ksp_rtol", "1e-10"};

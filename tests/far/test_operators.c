@@ -63,8 +63,10 @@ static double weighted_moments(const em_stage *s, int time, int moment)
     return sum;
 }
 
-/* What M2L, with the convolution at the top, should give at one node for the moments noise(cell, time,
- * index). */
+/*
+ * What M2L, with the convolution at the top, should give at one node for the moments noise(cell, time,
+ * index).
+ */
 static double direct_local(const em_stage *s, em_global target, int time, int index)
 {
     em_global list[EM_MAX_INTERACTIONS];

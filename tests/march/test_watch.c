@@ -6,7 +6,7 @@
 
 enum { TRANSIT = 50, PASSED = 100, STEPS = 100 * TRANSIT };
 
-/** The norm at t transits after the pulse has passed. */
+/* The norm at t transits after the pulse has passed. */
 typedef double history(double t);
 
 typedef struct {
@@ -48,7 +48,7 @@ static double ringing_beside_residue(double t)
     return hypot(5e-3, 3e-3 * cos(20 * t));
 }
 
-/** Two bodies pass an echo to and fro, and carry no current while it is in flight. */
+/* Two bodies pass an echo to and fro, and carry no current while it is in flight. */
 static double echoes(double t)
 {
     return fmod(t, 0.9) > 0.8 ? pow(0.5, floor(t / 0.9)) : 1e-9;

@@ -6,7 +6,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-/** Reads the data, in whatever format it seems to be if `read` is NULL. Then repairs, refines and checks it.
+/**
+ * Reads the data, in whatever format it seems to be if `read` is NULL. Then repairs, refines and checks it.
  */
 int fuzz_reader(int (*read)(em_reader *), const uint8_t *data, size_t size);
 

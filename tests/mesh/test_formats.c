@@ -1,5 +1,7 @@
-/* Each file in boxes/, given as an argument, is the box 1 x 2 x 3 in some dialect. Bad files name their
- * fault. */
+/*
+ * Each file in boxes/, given as an argument, is the box 1 x 2 x 3 in some dialect. Bad files name their
+ * fault.
+ */
 #include "base/text.h"
 #include "mesh/reader.h"
 #include "support/check.h"

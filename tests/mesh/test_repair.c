@@ -106,7 +106,8 @@ static void test_repeated_and_flat_triangles(void)
     CHECK(logged("12 repeated triangles") && logged("2 triangles of zero area") && logged("1 unused vertex"));
 }
 
-/* One face of a tetrahedron has more vertices along an edge than its neighbour, and flat triangles between.
+/*
+ * One face of a tetrahedron has more vertices along an edge than its neighbour, and flat triangles between.
  */
 static void test_flat_triangles_leave_no_crack(void)
 {
@@ -264,7 +265,8 @@ static void test_polygons(void)
     }
 }
 
-/* Random triangles on a small grid are full of repeats, junctions and flats. Repair must reach a fixed point.
+/*
+ * Random triangles on a small grid are full of repeats, junctions and flats. Repair must reach a fixed point.
  */
 static void test_repair_is_idempotent(void)
 {

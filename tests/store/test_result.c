@@ -7,7 +7,7 @@
 enum { WAVES = 3, STEPS = 301 };
 static int rank;
 
-/** Two blocks of waves. The file is too short at first, and too long before it is trimmed. */
+/* Two blocks of waves. The file is too short at first, and too long before it is trimmed. */
 static void write_result(const em_output_spec *spec, double noise)
 {
     em_output *output = NULL;
@@ -33,7 +33,7 @@ static void write_result(const em_output_spec *spec, double noise)
     em_output_destroy(&output);
 }
 
-/** The RWG functions summed at a centroid, from their definition. */
+/* The RWG functions summed at a centroid, from their definition. */
 static vec3 exact_current(const em_mesh *mesh, int wave, em_global t, int a)
 {
     const vec3 p[3] = {mesh->vertices[mesh->triangles[t][0]], mesh->vertices[mesh->triangles[t][1]],
@@ -116,7 +116,7 @@ static void check_round_trip(const char *path, const em_mesh *mesh, int every, i
     MPI_Barrier(MPI_COMM_WORLD);
 }
 
-/** A current that stops at a constant has the spectrum of a step, and keeps its value. */
+/* A current that stops at a constant has the spectrum of a step, and keeps its value. */
 static void check_held_current(const char *path, const em_mesh *mesh, int stride)
 {
     enum { STOP = 100 };

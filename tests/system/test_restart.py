@@ -53,7 +53,7 @@ class Restart(RunTest):
             with h5py.File(self.folder / name, "r+") as file:
                 text = file["case"][()].decode()
                 del file["case"]
-                hidden = re.sub(r"^(leaf_width|levels|(space|time)_order) = .*\n", "", text, flags=re.M).encode()
+                hidden = re.sub(r"(?m)^(leaf_width|levels|(space|time)_order) = .*\n", "", text).encode()
                 file["case"] = np.array(hidden, h5py.string_dtype("utf-8", len(hidden)))
         self.assertRegex(self.run_case("--restart", time_steps=90, ranks=2), "(?s)5 +6  top.*at step 45")
         self.assert_same_result("case.h5", "whole.h5")

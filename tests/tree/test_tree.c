@@ -69,7 +69,7 @@ static void random_trees_are_sound(void)
         const em_surface surface = em_surface_of(mesh);
         layout l =
             lay_out(&surface, (em_octree_shape){random_between(&seed, 0.1, 0.5), trial % 6, trial % 3 * 20});
-        CHECK(em_octree_is_valid(l.tree));
+        CHECK(em_mesh_is_valid(mesh) && em_octree_is_valid(l.tree) && em_partition_is_valid(l.partition));
         int *times = calloc((size_t)mesh->triangle_count, sizeof *times);
         for (em_global place = 0; place < mesh->triangle_count; place++) {
             const int depth = l.tree->home_depth[place];

@@ -1,5 +1,7 @@
-/* Prints the single-precision multiply-adds and the bytes read from memory in a second, by all threads
- * together. */
+/*
+ * Prints the single-precision multiply-adds and the bytes read from memory in a second, by all threads
+ * together.
+ */
 #include "machine.h"
 
 #include <omp.h>

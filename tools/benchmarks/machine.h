@@ -1,5 +1,7 @@
-/* Loops that do nothing but multiply and add, or read. They return a sum, so that they are not optimised
- * away. */
+/*
+ * Loops that do nothing but multiply and add, or read. They return a sum, so that they are not optimised
+ * away.
+ */
 #ifndef MACHINE_H
 #define MACHINE_H
 
