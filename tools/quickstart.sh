@@ -9,6 +9,5 @@ cmake -S . -B build "$@"
 cmake --build build --parallel "$(nproc)" --target echomot_program
 
 set -x
-build/echomot mesh sphere --radius 0.5 --divisions 6 --output inputs/quickstart.ply
 build/echomot run inputs/quickstart.ini
 build/echomot rcs quickstart.h5 --frequency 1e8:3e8:5e7 --monostatic

@@ -6,8 +6,8 @@ import sys
 import numpy as np
 from harness import SOURCE, ProgramTest
 
-sys.path.append(str(SOURCE / "tests" / "support"))
-import mie  # noqa: E402
+sys.path.append(str(SOURCE / "tools"))
+from support import mie  # noqa: E402
 
 LIGHT_SPEED = 299792458.0
 IMPEDANCE = 376.730313668

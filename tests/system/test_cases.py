@@ -1,8 +1,6 @@
 """Case files through the program: those in inputs/, and those that users type."""
 
-import configparser
 import math
-import re
 
 import h5py
 import numpy as np
@@ -17,13 +15,8 @@ class Inputs(ProgramTest):
         self.assertTrue(cases)
         for case in cases:
             with self.subTest(case.name):
-                keys = configparser.ConfigParser(inline_comment_prefixes="#;", interpolation=None)
-                keys.read(case)
-                mesh = (case.parent / keys["mesh"]["file"]).resolve()
-                generated = re.search(rf"--output \S*{re.escape(mesh.name)}", case.read_text())
-                if not mesh.exists() and (generated or SOURCE not in mesh.parents):
-                    self.skipTest(f"its mesh {mesh.name} is {'not generated yet' if generated else 'absent'}")
-                self.assertIn("[incident]", self.echomot("run", case, "--dry-run").stdout)
+                plan = self.echomot("run", case, "--dry-run", "--set", "solver.memory=16GB").stdout
+                self.assertIn("prediction", plan)
         self.assertEqual(list(self.folder.iterdir()), [])
 
 

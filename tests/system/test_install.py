@@ -1,9 +1,10 @@
-"""The installed library, moved to another folder, serves the C example."""
+"""The installed library, moved to another folder, serves the C example and the scripts."""
 
 import math
 import os
 import re
 import subprocess
+import sys
 
 from harness import PROGRAM, SOURCE, ProgramTest, environment, launcher
 
@@ -30,6 +31,9 @@ class Installed(ProgramTest):
         prefix = (self.folder / "first").rename(self.folder / "moved")
         self.assertIn("echomot", self.call(prefix / "bin/echomot", "--version"))
 
+        tools = prefix / "share/echomot/tools"
+        self.assertIn("| direct | 80 |", self.call(sys.executable, tools / "benchmarks/paper.py", "--parts",
+                                                   "spheres", "--methods", "direct", "--divisions", "2"))
         examples = prefix / "share/doc/echomot/doc/examples"
         self.call(CMAKE, "-S", examples, "-B", "example", f"-DCMAKE_PREFIX_PATH={prefix}")
         self.call(CMAKE, "--build", "example")

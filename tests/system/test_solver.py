@@ -7,8 +7,8 @@ import numpy as np
 from harness import SOURCE
 from runs import RunTest, settings
 
-sys.path.insert(0, str(SOURCE / "tests" / "support"))
-import mie  # noqa: E402
+sys.path.insert(0, str(SOURCE / "tools"))
+from support import mie  # noqa: E402
 
 FAST = dict(solver_order=4, solver_leaf_edges=20, time_steps=80, incident_sigma=0.15, time_step=0.025)
 

@@ -9,8 +9,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from runs import Failure, add_options, difference, solve
-from shapes import BODIES, write_off
+import numpy as np
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+from shapes import BODIES
+from support.off import write_off
+from support.program import add_program_option
+from support.runs import Failure, difference, solve
 
 DIVISIONS = {"sphere": 14, "cube": 18, "pair": 10, "graded": 14}
 PULSES = {"short": (0.08, 0.0125, 300), "long": (0.4, 0.025, 280)}  # sigma, step, steps
@@ -26,7 +32,7 @@ polarization = 1 0 0.2
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    add_options(parser)
+    add_program_option(parser)
     parser.add_argument("--bodies", nargs="+", choices=BODIES, default=list(BODIES))
     parser.add_argument("--pulses", nargs="+", choices=PULSES, default=list(PULSES))
     parser.add_argument("--tolerances", nargs="+", type=float, default=[3e-2, 1e-2, 3e-3])
@@ -42,7 +48,8 @@ def main() -> None:
         case = folder / "case.ini"
         case.write_text(CASE)
         for body, pulse in ((body, pulse) for body in options.bodies for pulse in options.pulses):
-            write_off(folder / "body.off", BODIES[body](DIVISIONS[body]))
+            corners = BODIES[body](DIVISIONS[body]).reshape(-1, 3)
+            write_off(folder / "body.off", corners, np.arange(len(corners)).reshape(-1, 3))
             sigma, step, steps = PULSES[pulse]
             common = {"mesh.file": folder / "body.off", "incident.sigma": sigma, "time.step": step,
                       "time.steps": options.long or steps, "output.every": 0 if options.long else 1}

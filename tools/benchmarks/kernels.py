@@ -10,14 +10,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from runs import PROJECT, Failure, Run, add_options, call, solve
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+from support.program import PROJECT, add_program_option, add_set_option, output_of
+from support.runs import Failure, Run, solve
 
 KERNELS = ["near march", "M2L products", "top convolution"]
 MEAN, MOST = 1, 2
 
 
 def measure_limits(program: Path, cores: int) -> tuple[str, float, float]:
-    name, multiply_adds, bandwidth = call(program.with_name("echomot_machine"), threads=cores).stdout.split()
+    name, multiply_adds, bandwidth = output_of(program.with_name("echomot_machine"), threads=cores).split()
     return name, float(multiply_adds), float(bandwidth)
 
 
@@ -36,9 +39,9 @@ def report(run: Run, ranks: int, peak: float, bandwidth: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
-    add_options(parser)
+    add_program_option(parser)
     parser.add_argument("case", nargs="?", type=Path, default=PROJECT / "inputs/bull.ini")
-    parser.add_argument("--set", action="append", default=[], metavar="SECTION.KEY=VALUE")
+    add_set_option(parser)
     parser.add_argument("--ranks", type=int, default=1)
     parser.add_argument("--threads", type=int, default=2, help="on each rank")
     options = parser.parse_args()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from itertools import combinations, product
-from pathlib import Path
 
 import numpy as np
 
@@ -52,11 +51,3 @@ def graded(n: int) -> Triangles:
 
 BODIES: dict[str, Callable[[int], Triangles]] = {
     "sphere": sphere, "cube": cube, "pair": pair, "graded": graded}
-
-
-def write_off(path: Path, triangles: Triangles) -> None:
-    count = len(triangles)
-    with path.open("w") as file:
-        print(f"OFF\n{3 * count} {count} 0", file=file)
-        np.savetxt(file, triangles.reshape(-1, 3), "%.15g")
-        np.savetxt(file, np.arange(3 * count).reshape(-1, 3), "3 %d %d %d")

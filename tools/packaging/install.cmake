@@ -18,7 +18,8 @@ install(DIRECTORY doc TYPE DOC PATTERN echomot.1 EXCLUDE)
 install(DIRECTORY inputs jobscripts DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot OPTIONAL USE_SOURCE_PERMISSIONS
         PATTERN "*.h5" EXCLUDE)
 install(DIRECTORY tools DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot USE_SOURCE_PERMISSIONS
-        FILES_MATCHING PATTERN "*.py" PATTERN packaging EXCLUDE PATTERN validation EXCLUDE PATTERN __pycache__ EXCLUDE)
+        FILES_MATCHING PATTERN "*.py" PATTERN packaging EXCLUDE PATTERN validation EXCLUDE PATTERN __pycache__ EXCLUDE
+        PATTERN kernels.py EXCLUDE) # it needs a program that only the build folder has
 
 install(EXPORT echomot NAMESPACE echomot:: FILE echomot-targets.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(echomot-config-version.cmake COMPATIBILITY AnyNewerVersion)

@@ -13,10 +13,14 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import bodies
 import numpy as np
 from matplotlib.figure import Figure
-from program import PROJECT, add_options, call, cpu_seconds, settings, table
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+from bodies import write_body
+from support.program import (PROJECT, add_program_option, add_set_option, cpu_seconds, output_of, settings,
+                             table)
 
 
 class Problem(NamedTuple):
@@ -52,11 +56,12 @@ def solve(problem: Problem, folder: Path, options: argparse.Namespace) -> tuple[
     keys = [f"output.file={folder / 'result.h5'}", f"incident.max_frequency={problem.frequency}"]
     keys += problem.keys
     if problem.edge:
-        bodies.write_off(folder / "body.off", bodies.BODIES[problem.body](problem.edge))
+        write_body(folder / "body.off", problem.body, problem.edge)
         keys.append(f"mesh.file={folder / 'body.off'}")
     start = cpu_seconds()
-    call(options.echomot, "run", PROJECT / f"inputs/{problem.body}.ini", *settings(keys + options.set))
-    csv = call(options.echomot, "rcs", folder / "result.h5", "--frequency", problem.frequency, "--monostatic")
+    output_of(options.echomot, "run", PROJECT / f"inputs/{problem.body}.ini", *settings(keys + options.set))
+    csv = output_of(options.echomot, "rcs", folder / "result.h5", "--frequency", problem.frequency,
+                    "--monostatic")
     return csv, cpu_seconds() - start
 
 
@@ -96,7 +101,8 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="a folder that holds the suite's ref_rcs files, at any depth")
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
     parser.add_argument("--output", type=Path, default=Path("."), help="the folder for curves and pictures")
-    add_options(parser)
+    add_program_option(parser)
+    add_set_option(parser)
     options = parser.parse_args()
     options.output.mkdir(parents=True, exist_ok=True)
     passed = [validate(name, options) for name in options.problems]

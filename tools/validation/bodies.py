@@ -2,10 +2,15 @@
 """Meshes, in metres, of the NASA almond and the thin plate of the Austin RCS Benchmark Suite."""
 
 import argparse
+import sys
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+from support.off import write_off
 
 Mesh = tuple[np.ndarray, np.ndarray]  # vertices, and triangles wound outward
 
@@ -130,11 +135,8 @@ def thin_plate(edge: float) -> Mesh:
 BODIES = {"almond": almond, "thin_plate": thin_plate}
 
 
-def write_off(path: Path, mesh: Mesh) -> None:
-    with path.open("w") as file:
-        file.write(f"OFF\n{len(mesh[0])} {len(mesh[1])} 0\n")
-        np.savetxt(file, mesh[0].round(7) + 0.0, fmt="%.7g")
-        np.savetxt(file, mesh[1], fmt="3 %d %d %d")
+def write_body(path: Path, body: str, edge: float) -> None:
+    write_off(path, *BODIES[body](edge), digits=7)
 
 
 def main() -> None:
@@ -145,7 +147,7 @@ def main() -> None:
     options = parser.parse_args()
     if not 0.001 <= options.edge <= 0.02:
         parser.error("--edge must be between 0.001 and 0.02 metres")
-    write_off(options.output, BODIES[options.body](options.edge))
+    write_body(options.output, options.body, options.edge)
 
 
 if __name__ == "__main__":

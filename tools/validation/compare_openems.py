@@ -15,11 +15,14 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.ticker import LogLocator
-from program import LIGHT_SPEED, PROJECT, add_options, call, cpu_seconds, settings, table
 
-sys.path.append(str(PROJECT / "tests/support"))
-import mie  # noqa: E402
+sys.path.append(str(Path(__file__).resolve().parents[1]))
 
+from support import mie
+from support.program import (PROJECT, add_program_option, add_set_option, cpu_seconds, output_of, settings,
+                             table)
+
+LIGHT_SPEED = 299792458.0
 RADIUS = 0.5
 WAVENUMBERS = np.array([1, 2, 4, 6, 8]) / RADIUS
 FREQUENCIES = WAVENUMBERS * LIGHT_SPEED / (2 * np.pi)
@@ -34,19 +37,20 @@ def openems_rcs(folder: Path, cells_per_metre: int) -> np.ndarray:
     job = {"radius": RADIUS, "cells_per_metre": cells_per_metre, "frequencies": FREQUENCIES.tolist(),
            "angles": THETA.tolist()}
     (folder / "job.json").write_text(json.dumps(job))
-    call(sys.executable, Path(__file__).with_name("openems_sphere.py"), folder / "job.json", threads=1)
+    output_of(sys.executable, Path(__file__).with_name("openems_sphere.py"), folder / "job.json", threads=1)
     return 10 * np.log10(np.load(folder / "rcs.npy"))
 
 
 def echomot_rcs(folder: Path, triangles: int, options: argparse.Namespace) -> np.ndarray:
     """dBsm, [frequency, plane, angle]."""
     mesh, result = folder / "sphere.off", folder / "sphere.h5"
-    call(options.echomot, "mesh", "sphere", "--radius", RADIUS, "--divisions", round(np.sqrt(triangles / 20)),
-         "--output", mesh, threads=1)
+    output_of(options.echomot, "mesh", "sphere", "--radius", RADIUS,
+              "--divisions", round(np.sqrt(triangles / 20)), "--output", mesh, threads=1)
     keys = [f"mesh.file={mesh}", f"output.file={result}", f"incident.max_frequency={FREQUENCIES[-1]}"]
-    call(options.echomot, "run", PROJECT / "inputs/sphere_rcs.ini", *settings(keys + options.set), threads=1)
-    rows = table(call(options.echomot, "rcs", result, "--frequency", ",".join(map(str, FREQUENCIES)),
-                      "--theta", ",".join(map(str, THETA)), "--phi", "0,90", threads=1))
+    output_of(options.echomot, "run", PROJECT / "inputs/sphere_rcs.ini", *settings(keys + options.set),
+              threads=1)
+    rows = table(output_of(options.echomot, "rcs", result, "--frequency", ",".join(map(str, FREQUENCIES)),
+                           "--theta", ",".join(map(str, THETA)), "--phi", "0,90", threads=1))
     rows = rows.reshape(len(FREQUENCIES), len(THETA), 2)
     return np.stack([rows["rcs_theta_dbsm"][..., 0], rows["rcs_phi_dbsm"][..., 1]], axis=1)
 
@@ -80,7 +84,8 @@ def plot(measurements: Measurements, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    add_options(parser)
+    add_program_option(parser)
+    add_set_option(parser)
     parser.add_argument("--cells", type=int, nargs="*", default=[40, 60, 80, 120],
                         help="openEMS's cells a metre; with none, its kept measurements stand")
     parser.add_argument("--triangles", type=int, nargs="*", default=[320, 500, 720, 1280, 5120],

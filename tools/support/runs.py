@@ -1,10 +1,6 @@
-"""Running the program for the benchmarks, and reading what a run measured of itself."""
+"""Solving a case, and reading what the run measured of itself."""
 
-import argparse
-import os
 import re
-import subprocess
-import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +8,11 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-PROJECT = Path(__file__).resolve().parents[2]
+from support.program import call, settings
+
+
+class Failure(Exception):
+    """A run that ended with an error; the message is the program's."""
 
 
 @dataclass
@@ -48,35 +48,10 @@ class Run:
             return float(np.max(file["progress/residue"]))
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--echomot", type=Path, default=PROJECT / "build/echomot", help="the program")
-
-
-def call(program: Path, *words: object, ranks: int = 1,
-         threads: int = 0) -> subprocess.CompletedProcess[str]:
-    environment = os.environ | ({"OMP_NUM_THREADS": str(threads)} if threads else {})
-    launcher = []
-    if ranks > 1:
-        launcher = ["mpirun", "-n", str(ranks)]
-        environment |= {"OMPI_MCA_rmaps_base_oversubscribe": "1",
-                        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
-    if ranks > 1 and os.geteuid() == 0:
-        environment |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    try:
-        return subprocess.run([*launcher, str(program), *map(str, words)], env=environment,
-                              capture_output=True, text=True, check=False)
-    except OSError as error:
-        sys.exit(f"cannot run {program}: {error.strerror}")
-
-
-class Failure(Exception):
-    """A run that ended with an error; the message is the program's."""
-
-
-def solve(program: Path, case: Path, result: Path, settings: dict[str, object], *flags: object,
+def solve(program: Path, case: Path, result: Path, keys: dict[str, object], *flags: object,
           ranks: int = 1, threads: int = 0) -> Run:
-    everything = {"output.file": result, "output.overwrite": "yes", **settings}
-    words = [word for key, value in everything.items() for word in ("--set", f"{key}={value}")]
+    everything = {"output.file": result, "output.overwrite": "yes", **keys}
+    words = settings(f"{key}={value}" for key, value in everything.items())
     start = time.monotonic()
     done = call(program, "run", case, *words, *flags, ranks=ranks, threads=threads)
     if done.returncode != 0:
