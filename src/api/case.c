@@ -1,5 +1,6 @@
 /* The public functions for cases. */
 #include "case/case.h"
+
 #include "api/checks.h"
 
 int echomot_case_create(echomot_case **spec)

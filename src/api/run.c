@@ -1,5 +1,6 @@
 /* The public functions of a run. */
 #include "march/run.h"
+
 #include "api/checks.h"
 #include "api/mesh.h"
 #include "base/hash.h"

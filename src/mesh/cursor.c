@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <stdarg.h>
-
 #include <string.h>
 
 static const int SCALAR_BYTES[] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8};

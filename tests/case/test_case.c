@@ -1,7 +1,6 @@
 /* Case files: spellings, defaults, refusals, overrides, the resolved text, and comparison. */
 #include "base/text.h"
 #include "case/draft.h"
-#include "case/keys.h"
 #include "case/table.h"
 #include "case/values.h"
 #include "support/check.h"

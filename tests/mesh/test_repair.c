@@ -1,7 +1,6 @@
 /* Welding, dropping and orienting, against the volumes and the topology of known shapes. */
-#include "shapes.h"
-
 #include "mesh/polygon.h"
+#include "shapes.h"
 
 #include <string.h>
 

@@ -9,8 +9,7 @@ typedef double band[LAGS][EM_SIDE_PAIRS];
 
 static em_triangle triangle_of(vec3 a, vec3 b, vec3 c)
 {
-    const em_mesh mesh = {.vertices = (vec3[]){a, b, c}, .triangles = (em_global[][3]){{0, 1, 2}}};
-    return em_surface_triangle(&(em_surface){.mesh = &mesh, .length = 1}, 0);
+    return em_triangle_of((vec3[]){a, b, c});
 }
 
 /* The tested equation, at the test's centroid, for a piece of the source at y. */
