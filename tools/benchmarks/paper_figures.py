@@ -29,8 +29,8 @@ def plot_against_size(axes: Axes, series: Series, quantity: str) -> None:
         axes.loglog([record.triangles for record in done], [getattr(record, quantity) for record in done],
                     **style_of(name), label=name + (" (some runs blew up)" if stopped else ""))
     axes.set(xlabel="triangles", ylabel=QUANTITIES[quantity])
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    for axis, ticks in (axes.xaxis, (1, 3)), (axes.yaxis, (1, 2, 5)):
+        axis.set_major_locator(LogLocator(subs=ticks))
         axis.set_major_formatter("{x:,g}")
         axis.set_minor_formatter("")
     axes.grid(which="both", alpha=0.3)
@@ -65,7 +65,7 @@ def draw_late_times(series: Series, path: Path) -> None:
                           linewidth=1, label=name)
         axes.set(title=f"{size:,} triangles", xlabel="time", ylim=(1e-10, 10))
         axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("norm of J, over its peak")
+    figure.axes[0].set_ylabel("norm of J, over the exact peak")
     axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     figure.savefig(path, dpi=90)
 

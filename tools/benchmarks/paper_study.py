@@ -32,9 +32,13 @@ def describe(failure: Failure) -> str:
     return f"skipped: {reason}" if "of memory" in reason else f"stopped: {reason}"
 
 
+def centroids_of(file: h5py.File) -> np.ndarray:
+    return np.asarray(file["mesh/vertices"][...][file["mesh/triangles"][...]].mean(axis=1))
+
+
 def compare_with_mie(result: Path, record: Record) -> None:
     with h5py.File(result) as file:
-        centroids = file["mesh/vertices"][...][file["mesh/triangles"][...]].mean(axis=1)
+        centroids = centroids_of(file)
         time, current = file["time"][...], file["waves/0/J"][...]
     sums = np.zeros(2)
     for zone in np.array_split(np.argsort(centroids[:, 2]), 1 + len(centroids) // 10000):
@@ -48,10 +52,12 @@ def compare_with_mie(result: Path, record: Record) -> None:
 
 
 def follow_norm(result: Path, record: Record) -> None:
-    """The peak is that while the pulse is on the sphere."""
+    """The unit is the exact current's peak, since an unstable one may have none."""
     with h5py.File(result) as file:
+        centroids, step = centroids_of(file), file.attrs["step"]
         time, norm = file["time"][...], np.linalg.norm(file["waves/0/J"][...].astype(float), axis=(1, 2))
-    record.levels = np.column_stack([time, norm / norm[time <= 1].max()]).tolist()
+    exact = mie.surface_current(centroids, step, round(1 / step), mie.paper_pulse)
+    record.levels = np.column_stack([time, norm / np.linalg.norm(exact, axis=(1, 2)).max()]).tolist()
 
 
 @dataclass
