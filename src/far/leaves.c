@@ -14,7 +14,9 @@ struct em_leaves {
     em_leaf_matrices matrices;
     float *coarsen, *sample[KINDS];
     em_halo *halo;
-    em_ring recent, tested; /* of `rows`; `tested` has the two sets as its waves */
+    em_ring recent; /* the currents of the matrices' rows */
+    em_ring tested; /* their fields, in two sets as if waves, so that the two cells of a row need not take
+                       turns */
     float **planes;
     float *work;
     size_t work_floats;
