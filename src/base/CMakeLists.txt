@@ -1,2 +1,2 @@
 target_sources(echomot_core PRIVATE bearing.c cpu.c error.c log.c numbers.c path.c pool.c quadrature.c sort.c
-               text.c timers.c)
+               system.c text.c timers.c)

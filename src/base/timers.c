@@ -1,8 +1,7 @@
 #include "base/timers.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include "base/system.h"
+
 #include <time.h>
 
 /* Asking for the memory after each of a small step's phases would cost more than they do. */
@@ -28,21 +27,6 @@ double em_now(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-/* getrusage would give the peak of the process that started this one, if that was larger. */
-double em_peak_memory(void)
-{
-    FILE *status = fopen("/proc/self/status", "r");
-    if (!status)
-        return 0;
-    char line[256];
-    double kibibytes = 0;
-    while (kibibytes == 0 && fgets(line, sizeof line, status))
-        if (strncmp(line, "VmHWM:", 6) == 0)
-            kibibytes = (double)strtoll(line + 6, NULL, 10);
-    fclose(status);
-    return 1024 * kibibytes;
 }
 
 void em_timers_start(em_timers *timers)

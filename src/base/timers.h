@@ -45,9 +45,6 @@ const char *em_phase_name(em_phase phase);
 /** Seconds on a monotonic clock. */
 double em_now(void);
 
-/** This process's peak resident memory in bytes. */
-double em_peak_memory(void);
-
 /** Starts the clock; time since the last lap is charged to no phase. */
 void em_timers_start(em_timers *timers);
 

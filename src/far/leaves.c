@@ -15,8 +15,7 @@ struct em_leaves {
     float *coarsen, *sample[KINDS];
     em_halo *halo;
     em_ring recent; /* the currents of the matrices' rows */
-    em_ring tested; /* their fields, in two sets as if waves, so that the two cells of a row need not take
-                       turns */
+    em_ring tested; /* their fields, in two sets, so that the two cells of a row need not take turns */
     float **planes;
     float *work;
     size_t work_floats;

@@ -1,4 +1,5 @@
 #include "march/plan_parts.h"
+#include "store/format.h"
 
 /* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
 static const double RINGING_TRANSITS = 4;
@@ -18,9 +19,9 @@ static int make(em_plan *plan)
     for (int wave = 0; wave < em_incident_wave_count(plan->incident); wave++)
         passed = fmax(passed, em_incident_passed(plan->incident, wave));
     const double ringing = RINGING_TRANSITS * plan->outline.transit;
-    plan->outline.expected_steps = plan->spec->steps > 0
-                                       ? plan->spec->steps
-                                       : (int)fmin(1e9, ceil((passed + ringing) / plan->outline.step));
+    plan->outline.expected_steps =
+        plan->spec->steps > 0 ? plan->spec->steps
+                              : (int)fmin(EM_MOST_STEPS, ceil((passed + ringing) / plan->outline.step));
     /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
     TRY(em_plan_choose_method(plan, ringing / plan->outline.step));
     TRY(em_rows_create(plan->tree, &plan->rows));

@@ -1,7 +1,7 @@
 #include "march/resources.h"
 
 #include "base/log.h"
-#include "base/timers.h"
+#include "base/system.h"
 
 #include <omp.h>
 #include <sched.h>
@@ -11,33 +11,13 @@
 
 enum { LINE = 4096 };
 
-/* The number after `key` at the start of a line in folder/name, or `otherwise`. */
-static double number_in(const char *folder, const char *name, const char *key, double otherwise)
-{
-    char text[2 * LINE];
-    snprintf(text, sizeof text, "%s/%s", folder, name);
-    FILE *file = fopen(text, "r");
-    if (!file)
-        return otherwise;
-    double value = otherwise;
-    while (fgets(text, sizeof text, file))
-        if (strncmp(text, key, strlen(key)) == 0) {
-            char *start = text + strlen(key), *end;
-            const long long number = strtoll(start, &end, 10);
-            value = end > start ? (double)number : otherwise;
-            break;
-        }
-    fclose(file);
-    return value;
-}
-
 /* What a control group may still take, under either version's names. Its file cache can be reclaimed. */
 static double room_in_group(const char *folder)
 {
-    const double limit = fmin(number_in(folder, "memory.max", "", INFINITY),
-                              number_in(folder, "memory.limit_in_bytes", "", INFINITY));
-    return limit - fmax(number_in(folder, "memory.stat", "anon ", 0),
-                        number_in(folder, "memory.stat", "total_rss ", 0));
+    const double limit = fmin(em_system_number(folder, "memory.max", "", INFINITY),
+                              em_system_number(folder, "memory.limit_in_bytes", "", INFINITY));
+    return limit - fmax(em_system_number(folder, "memory.stat", "anon ", 0),
+                        em_system_number(folder, "memory.stat", "total_rss ", 0));
 }
 
 /* The least room in this process's control group and those above it, by which queues enforce their limits. */
@@ -70,9 +50,9 @@ static double memory_of_rank(MPI_Comm node)
     int neighbours;
     MPI_Comm_size(node, &neighbours);
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double unused = 1024 * number_in("/proc", "meminfo", "MemAvailable:", installed / 1024);
+    const double unused = 1024 * em_system_number("/proc", "meminfo", "MemAvailable:", installed / 1024);
     return fmin(unused, room_in_groups()) / neighbours +
-           1024 * number_in("/proc/self", "status", "RssAnon:", 0);
+           1024 * em_system_number("/proc/self", "status", "RssAnon:", 0);
 }
 
 /* With OMP_PROC_BIND, the main thread is already confined to its own place, so the places are what count. */

@@ -54,7 +54,9 @@ static int open_checkpoint(em_run *run, em_pool *pool, em_checkpoint *checkpoint
     int status = em_checkpoint_open(run->comm, path, pool, checkpoint);
     const em_checkpoint_head *head = &checkpoint->head;
     if (status == ECHOMOT_OK)
-        status = em_run_check_identity(run, path, &head->identity);
+        status = em_run_check_inputs(run, path, &head->identity);
+    if (status == ECHOMOT_OK)
+        status = em_run_check_plan(run, path, &head->identity);
     if (status == ECHOMOT_OK &&
         (head->rwg_count != run->mesh->rwg_count || head->waves > run->wave_count - head->first_wave ||
          head->span != run->output->thinning.span || head->watch != em_watch_size(run->transit)))

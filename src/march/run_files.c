@@ -72,16 +72,22 @@ static int find_difference(const em_run *run, const em_identity *before)
     if (every != run->resolved.output.every)
         return em_fail(ECHOMOT_ERR_INPUT, "output.every was %d and is now %d", every,
                        run->resolved.output.every);
-    if (run->plan && before->plan_checksum != run->outline.checksum)
-        return em_fail(ECHOMOT_ERR_INPUT, "the solver's plan (method, tree and orders) differs");
     return ECHOMOT_OK;
 }
 
-int em_run_check_identity(const em_run *run, const char *path, const em_identity *before)
+int em_run_check_inputs(const em_run *run, const char *path, const em_identity *before)
 {
     const int status = find_difference(run, before);
     return status == ECHOMOT_OK ? status
                                 : em_fail(status, "cannot restart from %s: %s", path, em_error_message());
+}
+
+int em_run_check_plan(const em_run *run, const char *path, const em_identity *before)
+{
+    if (before->plan_checksum != run->outline.checksum)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "cannot restart from %s: the solver's plan (method, tree and orders) differs", path);
+    return ECHOMOT_OK;
 }
 
 static int most_steps_done(const em_run *run)
@@ -101,7 +107,7 @@ static int capacity_for(const em_run *run, int steps)
 int em_run_check_earlier(em_run *run, const em_summary *earlier)
 {
     const char *path = run->names.result;
-    TRY(em_agree(run->comm, em_run_check_identity(run, path, &earlier->identity)));
+    TRY(em_agree(run->comm, em_run_check_plan(run, path, &earlier->identity)));
     if (earlier->wave_count != run->wave_count)
         return em_fail(ECHOMOT_ERR_INPUT, "%s is damaged: it has the wrong number of waves", path);
     memcpy(run->output->progress, earlier->progress, sizeof(em_wave_progress) * run->wave_count);

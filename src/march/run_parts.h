@@ -37,10 +37,13 @@ int em_run_save_or_stop(em_run *run);
  */
 int em_run_claim_files(em_run *run, em_summary *earlier);
 
-/** Not collective. Refuses, naming the difference, a file of another case, mesh or, once made, plan. */
-int em_run_check_identity(const em_run *run, const char *path, const em_identity *before);
+/** Not collective. Refuses, naming the difference, a file of another case or mesh. Needs no plan. */
+int em_run_check_inputs(const em_run *run, const char *path, const em_identity *before);
 
-/** Refuses an earlier result, or its checkpoint, from which this run cannot go on. */
+/** Not collective. Refuses a file of another plan. */
+int em_run_check_plan(const em_run *run, const char *path, const em_identity *before);
+
+/** After em_run_plan, refuses an earlier result, or its checkpoint, from which this run cannot go on. */
 int em_run_check_earlier(em_run *run, const em_summary *earlier);
 
 /** Creates the result, or takes up the earlier one. */

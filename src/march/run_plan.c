@@ -42,7 +42,7 @@ static int follow_earlier(em_run *run, const em_summary *earlier)
         run->planned.step = resolved->step = earlier->step;
     if (resolved->output.every == EM_EVERY_UNSET)
         resolved->output.every = earlier->every;
-    TRY(em_run_check_identity(run, run->names.result, &earlier->identity));
+    TRY(em_run_check_inputs(run, run->names.result, &earlier->identity));
     return em_blame(run->names.result, em_plan_recall(earlier->identity.case_text, &run->planned.solver));
 }
 

@@ -9,7 +9,8 @@
 static int load_inputs(em_run *run, const em_case *draft)
 {
     TRY(em_case_resolve(run->comm, draft, &run->spec));
-    if (!em_same_on_all_ranks(run->comm, run->mesh ? em_mesh_checksum(run->mesh) : 0))
+    run->mesh_checksum = run->mesh ? em_mesh_checksum(run->mesh) : 0;
+    if (!em_same_on_all_ranks(run->comm, run->mesh_checksum))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "the mesh differs between the ranks; all must pass the same one, or none");
     const em_mesh_options *mesh = &run->spec->mesh;
@@ -18,8 +19,8 @@ static int load_inputs(em_run *run, const em_case *draft)
             return em_fail(ECHOMOT_ERR_INPUT, "the case names no mesh: give 'file' under [mesh]");
         TRY(em_mesh_load(run->comm, mesh->file, mesh->unit, mesh->max_edge, &run->own_mesh));
         run->mesh = run->own_mesh;
+        run->mesh_checksum = em_mesh_checksum(run->mesh);
     }
-    run->mesh_checksum = em_mesh_checksum(run->mesh);
     if (run->mesh->rwg_count == 0)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "no two triangles of the mesh share an edge, so no current can flow; "

@@ -73,9 +73,10 @@ static int scale_rows(const em_z1_rows *rows, em_global offset, double *row_scal
     return ECHOMOT_OK;
 }
 
-static int copy_matrix(em_z1 *z1, const em_z1_rows *rows, em_global offset, double *row_scale, em_pool *pool)
+static int copy_matrix(em_z1 *z1, const em_z1_rows *rows, double *row_scale, em_pool *pool)
 {
     em_csr *a = &z1->matrix;
+    const em_global offset = z1->layout.offset;
     TRY(scale_rows(rows, offset, row_scale));
     TRY(em_z1_rows_columns(rows, offset, 0, rows->rows, pool, &z1->layout.columns, &z1->layout.column_count));
     a->rows = rows->rows;
@@ -175,7 +176,7 @@ int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, in
     *z = (em_z1){.comm = comm,
                  .kernels = EM_ISA_PICK(em_csr_kernel, em_cpu_isa()),
                  .layout = {.offset = row_start[rank], .parts = omp_get_max_threads(), .waves = waves}};
-    TRY(em_agree(comm, copy_matrix(z, rows, row_start[rank], row_scale, pool)));
+    TRY(em_agree(comm, copy_matrix(z, rows, row_scale, pool)));
     TRY(em_agree(comm, divide_rows(z, pool)));
     TRY(em_halo_create(comm, row_start, z->layout.columns, z->layout.column_count, 2 * (size_t)waves, cost,
                        pool, &z->halo));

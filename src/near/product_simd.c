@@ -39,9 +39,10 @@ KERNEL const float *add_vector(const em_band_vector *vector, const float *value,
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
-
     vfloat sum[EM_MAX_SPAN]; /* short spans keep two sets, so that no sum waits for the one before */
-    UNROLL for (int s = 0; s < EM_MAX_SPAN; s++) sum[s] = (vfloat){0};
+    UNROLL
+    for (int s = 0; s < EM_MAX_SPAN; s++)
+        sum[s] = (vfloat){0};
     UNROLL
     for (int s = 0; s < span; s++)
         __builtin_prefetch(future[s] + row, 1);

@@ -67,7 +67,6 @@ static int load(em_result *r, const char *path)
     r->outline = (em_result_outline){.case_text = summary.identity.case_text,
                                      .mesh = &r->mesh,
                                      .step = summary.step,
-
                                      .spline_order = summary.spline_order,
                                      .stride = summary.stride,
                                      .band_top = em_thinning_band(&r->thinning) / summary.step,
@@ -120,7 +119,6 @@ int em_result_coefficients(em_result *result, int wave, int first_step, int step
                            em_global rwgs, float *coefficients)
 {
     TRY(check_wave(result, wave));
-
     const em_thinning *thinning = &result->thinning;
     const int last = result->outline.progress[wave].steps - 1, stride = thinning->stride;
     const int first_row = em_max(0, em_min(first_step, last)) / stride;
