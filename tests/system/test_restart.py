@@ -129,6 +129,18 @@ class Restart(RunTest):
         (self.folder / "case.h5").unlink()
         self.refused("run", "case.ini", "--restart", saying="case.h5 is missing")
 
+    def test_either_file_is_refused_for_another_plan_or_mesh(self):
+        self.stop_at(20, time_steps=50)
+        for path in self.folder / "case.h5", self.folder / "case.checkpoint.h5":
+            whole = path.read_bytes()
+            for name, saying in ("plan_checksum", "the solver's plan"), ("mesh_checksum", "the mesh differs"):
+                with h5py.File(path, "r+") as file:
+                    file.attrs.modify(name, file.attrs[name] ^ np.uint64(1))
+                self.refused("run", "case.ini", "--restart", *settings(time_steps=50), ranks=2,
+                             saying=f"{path.name}: {saying}")
+                path.write_bytes(whole)
+        self.assertIn("resumed at step 20", self.run_case("--restart", time_steps=50))
+
     def test_two_runs_cannot_share_a_result(self):
         process = self.start_and_await_checkpoint(time_steps=20000, output_checkpoint_every=1)
         process.send_signal(signal.SIGSTOP)
