@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE draft.c ini.c keys.c resolve.c table.c values.c write.c)
+target_sources(echomot_core PRIVATE draft.c keys.c read.c resolve.c table.c values.c write.c)

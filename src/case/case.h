@@ -26,10 +26,10 @@ typedef struct {
 /** The [solver] section. A zero leaves the choice to the planner, unless a default is given here. */
 typedef struct {
     em_method method;
-    double tolerance; /* default 1e-2 */
-    int order;        /* the paper's method, 3 to 12; excludes a tolerance */
-    double theta;     /* default 1 */
-    double zeta;      /* in units of c / L; default 1 */
+    double tolerance;   /* default 1e-2 */
+    int order;          /* the paper's method, 3 to 12; excludes a tolerance */
+    double mfie_weight; /* of the MFIE in the CFIE; default 1 */
+    double zeta;        /* in units of c / L; default 1 */
     em_equation equation;
     em_derivative derivative;
     int spline_order;          /* of the B-splines in time, 1 to 3; default 2 */
@@ -150,7 +150,7 @@ int em_case_text(const em_case *spec, em_pool *pool, char **text);
 void em_case_print(const em_case *spec, FILE *stream);
 
 /**
- * ECHOMOT_ERR_INPUT, with a message such as "solver.theta was 1 and is now 0.5", at the first difference
+ * ECHOMOT_ERR_INPUT, with a message such as "solver.zeta was 1 and is now 0.5", at the first difference
  * between two resolved cases that changes J. The [mesh] keys are left out: compare the meshes themselves.
  */
 int em_case_compare(const em_case *before, const em_case *now);

@@ -24,7 +24,7 @@ void em_case_destroy(em_case **spec)
 /* "auto" unsets a key that the program can choose for itself. */
 static bool means_unset(const em_key *key, const char *text)
 {
-    const bool has_choice = key->type != EM_VALUE_PATH && !key->fallback && !key->required;
+    const bool has_choice = key->type != EM_VALUE_PATH && !key->default_text && !key->required;
     return !*text || (has_choice && strcasecmp(text, "auto") == 0);
 }
 
@@ -46,12 +46,15 @@ static int make_entry(em_case *draft, const em_key *key, char *value, const char
 int em_case_enter(em_case *draft, const em_key *key, char *value, const char *folder, int line)
 {
     em_case_entry entry = {.line = line}, *slot = &draft->entries[key - em_keys];
+    char label[128];
+    const int length = snprintf(label, sizeof label, "%s.%s", key->section, key->name);
+    if (key->alias)
+        snprintf(label + length, sizeof label - (size_t)length, " (or %s.%s)", key->section, key->alias);
     if (line > 0 && slot->line > 0)
-        return em_fail(ECHOMOT_ERR_INPUT, "%s.%s is already given in line %d", key->section, key->name,
-                       slot->line);
+        return em_fail(ECHOMOT_ERR_INPUT, "%s is already given in line %d", label, slot->line);
     const int status = make_entry(draft, key, value, folder, &entry);
     if (status != ECHOMOT_OK)
-        return em_fail(status, "%s.%s: %s", key->section, key->name, em_error_message());
+        return em_fail(status, "%s: %s", label, em_error_message());
     *slot = entry;
     return ECHOMOT_OK;
 }
@@ -67,24 +70,4 @@ int em_case_set(em_case *draft, const char *key, const char *value)
     const em_key *found = NULL;
     TRY(em_key_find(dot ? em_text_trim(path) : "", em_text_trim(dot ? dot + 1 : path), &found));
     return em_case_enter(draft, found, copy, "", 0);
-}
-
-static int read_into(MPI_Comm comm, const char *path, em_case *draft)
-{
-    char *text = NULL;
-    TRY(em_text_share(comm, &draft->pool, path, &text));
-    const char *folder = em_text_format(&draft->pool, "%.*s", (int)(em_path_name(path) - path), path);
-    draft->name = em_text_format(&draft->pool, "%s", path);
-    return em_agree(comm,
-                    folder && draft->name ? em_case_enter_text(draft, text, folder) : ECHOMOT_ERR_MEMORY);
-}
-
-int em_case_read(MPI_Comm comm, const char *path, em_case **draft)
-{
-    int status = em_agree(comm, em_case_create(draft));
-    if (status == ECHOMOT_OK)
-        status = read_into(comm, path, *draft);
-    if (status != ECHOMOT_OK)
-        em_case_destroy(draft);
-    return status;
 }

@@ -14,7 +14,4 @@ typedef struct em_case_entry {
 /** Records a value in a draft. A relative path starts from `folder`. */
 int em_case_enter(em_case *draft, const em_key *key, char *value, const char *folder, int line);
 
-/** Enters the keys of a case file's text, which it cuts up. */
-int em_case_enter_text(em_case *draft, char *text, const char *folder);
-
 #endif

@@ -13,10 +13,10 @@
 #define FROM_TO(least, most) .low = (least), .high = (most)
 #define KEY(in, key, field, kind)                                                                            \
     .section = #in, .name = #key, .offset = offsetof(em_case, field), .type = EM_VALUE_##kind
-#define MESH(key, kind) KEY(mesh, key, mesh.key, kind), .spares_current = true
+#define MESH(key, kind) KEY(mesh, key, mesh.key, kind), .restart_may_change = true
 #define INCIDENT(key, kind) KEY(incident, key, incident.key, kind)
 #define SOLVER(key, kind) KEY(solver, key, solver.key, kind)
-#define OUTPUT(key, kind) KEY(output, key, output.key, kind), .spares_current = true
+#define OUTPUT(key, kind) KEY(output, key, output.key, kind), .restart_may_change = true
 
 /* clang-format off */
 static const em_choice units[] = {
@@ -47,56 +47,56 @@ static const em_choice switches[] = {
 /* Defaults that depend on other keys are in resolve.c. The vacuum is that of CODATA 2018. */
 const em_key em_keys[] = {
     {MESH(file, PATH)},
-    {MESH(unit, UNIT), .choices = units, .fallback = "m"},
+    {MESH(unit, UNIT), .choices = units, .default_text = "m"},
     {MESH(max_edge, NUMBER), FROM_TO(0, 1e30)},
 
-    {KEY(medium, epsilon, epsilon, NUMBER), POSITIVE, .fallback = "8.8541878128e-12"},
-    {KEY(medium, mu, mu, NUMBER), POSITIVE, .fallback = "1.25663706212e-6"},
+    {KEY(medium, epsilon, epsilon, NUMBER), POSITIVE, .default_text = "8.8541878128e-12"},
+    {KEY(medium, mu, mu, NUMBER), POSITIVE, .default_text = "1.25663706212e-6"},
 
-    {INCIDENT(source, WORD), .choices = sources, .fallback = "plane_wave"},
-    {INCIDENT(direction, VECTOR), .forms = EM_FORM_DIRECTION, .fallback = "0 0 -1"},
-    {INCIDENT(theta, LIST), FROM_TO(-360, 360), .forms = EM_FORM_ANGLES, .fallback = "90"},
-    {INCIDENT(phi, LIST), FROM_TO(-720, 720), .forms = EM_FORM_ANGLES, .fallback = "0"},
-    {INCIDENT(polarization, POLARIZATION), .fallback = "theta"},
+    {INCIDENT(source, WORD), .choices = sources, .default_text = "plane_wave"},
+    {INCIDENT(direction, VECTOR), .forms = EM_FORM_DIRECTION, .default_text = "0 0 -1"},
+    {INCIDENT(theta, LIST), FROM_TO(-360, 360), .forms = EM_FORM_ANGLES, .default_text = "90"},
+    {INCIDENT(phi, LIST), FROM_TO(-720, 720), .forms = EM_FORM_ANGLES, .default_text = "0"},
+    {INCIDENT(polarization, POLARIZATION), .default_text = "theta"},
     {INCIDENT(origin, VECTOR), .forms = EM_FORMS_OF_PLANE_WAVE},
     {INCIDENT(position, VECTOR), .forms = EM_FORM_DIPOLE, .required = true},
-    {INCIDENT(amplitude, NUMBER), SIGNED, .fallback = "1"},
-    {INCIDENT(waveform, WORD), .choices = waveforms, .fallback = "gaussian"},
+    {INCIDENT(amplitude, NUMBER), SIGNED, .default_text = "1"},
+    {INCIDENT(waveform, WORD), .choices = waveforms, .default_text = "gaussian"},
     {INCIDENT(max_frequency, NUMBER), POSITIVE, .forms = EM_FORM_BAND, .required = true},
     {INCIDENT(sigma, NUMBER), POSITIVE, .forms = EM_FORM_GAUSSIAN | EM_FORM_MODULATED, .required = true},
     {INCIDENT(frequency, NUMBER), POSITIVE, .forms = EM_FORM_MODULATED, .required = true},
     {INCIDENT(length, NUMBER), POSITIVE, .forms = EM_FORM_SIN2, .required = true},
-    {INCIDENT(table, PATH), .forms = EM_FORM_TABLE, .required = true, .spares_current = true},
+    {INCIDENT(table, PATH), .forms = EM_FORM_TABLE, .required = true, .restart_may_change = true},
     {INCIDENT(samples, LIST), SIGNED, .forms = EM_FORM_SAMPLES, .required = true},
-    {INCIDENT(delay, NUMBER), FROM_TO(-1e31, 1e31), .fallback = "0"},
+    {INCIDENT(delay, NUMBER), FROM_TO(-1e31, 1e31), .default_text = "0"},
 
     {KEY(time, step, step, NUMBER), POSITIVE},
-    {KEY(time, steps, steps, INTEGER), FROM_TO(1, 1e9), .spares_current = true},
-    {KEY(time, wall_limit, wall_limit, DURATION), .spares_current = true},
+    {KEY(time, steps, steps, INTEGER), FROM_TO(1, 1e9), .restart_may_change = true},
+    {KEY(time, wall_limit, wall_limit, DURATION), .restart_may_change = true},
 
-    {SOLVER(method, WORD), .choices = methods, .fallback = "auto"},
-    {SOLVER(tolerance, NUMBER), FROM_TO(1e-15, 0.5), .forms = EM_FORM_TOLERANCE, .fallback = "1e-2"},
+    {SOLVER(method, WORD), .choices = methods, .default_text = "auto"},
+    {SOLVER(tolerance, NUMBER), FROM_TO(1e-15, 0.5), .forms = EM_FORM_TOLERANCE, .default_text = "1e-2"},
     {SOLVER(order, INTEGER), FROM_TO(3, 12), .forms = EM_FORM_ORDER},
-    {SOLVER(theta, NUMBER), FROM_TO(0, 1e3), .fallback = "1"},
-    {SOLVER(zeta, NUMBER), FROM_TO(0, 1e6), .fallback = "1"},
-    {SOLVER(equation, WORD), .choices = equations, .fallback = "cfie1"},
-    {SOLVER(derivative, WORD), .choices = derivatives, .fallback = "split"},
-    {SOLVER(spline_order, INTEGER), FROM_TO(1, 3), .fallback = "2"},
-    {SOLVER(quadrature, WORD), .choices = rules, .fallback = "3"},
+    {SOLVER(mfie_weight, NUMBER), .alias = "theta", FROM_TO(0, 1e3), .default_text = "1"},
+    {SOLVER(zeta, NUMBER), FROM_TO(0, 1e6), .default_text = "1"},
+    {SOLVER(equation, WORD), .choices = equations, .default_text = "cfie1"},
+    {SOLVER(derivative, WORD), .choices = derivatives, .default_text = "split"},
+    {SOLVER(spline_order, INTEGER), FROM_TO(1, 3), .default_text = "2"},
+    {SOLVER(quadrature, WORD), .choices = rules, .default_text = "3"},
     {SOLVER(close_quadrature, WORD), .choices = close_rules},
     {SOLVER(leaf_edges, INTEGER), FROM_TO(1, 1e9)},
     {SOLVER(leaf_width, NUMBER), POSITIVE},
     {SOLVER(levels, INTEGER), FROM_TO(1, EM_MAX_LEVELS)},
     {SOLVER(space_order, ORDERS), FROM_TO(3, 12), .forms = EM_FORM_TOLERANCE},
     {SOLVER(time_order, ORDERS), FROM_TO(3, 65), .forms = EM_FORM_TOLERANCE},
-    {SOLVER(wave_block, INTEGER), FROM_TO(1, EM_MAX_WAVES), .spares_current = true},
-    {SOLVER(memory, BYTES), .spares_current = true},
+    {SOLVER(wave_block, INTEGER), FROM_TO(1, EM_MAX_WAVES), .restart_may_change = true},
+    {SOLVER(memory, BYTES), .restart_may_change = true},
 
     {OUTPUT(file, PATH)},
     {OUTPUT(every, INTEGER), FROM_TO(0, 1e9)},
-    {OUTPUT(checkpoint_every, INTEGER), FROM_TO(0, 1e9), .fallback = "0"},
-    {OUTPUT(checkpoint_minutes, NUMBER), FROM_TO(0, 1e9), .fallback = "15"},
-    {OUTPUT(overwrite, SWITCH), .choices = switches, .fallback = "no"},
+    {OUTPUT(checkpoint_every, INTEGER), FROM_TO(0, 1e9), .default_text = "0"},
+    {OUTPUT(checkpoint_minutes, NUMBER), FROM_TO(0, 1e9), .default_text = "15"},
+    {OUTPUT(overwrite, SWITCH), .choices = switches, .default_text = "no"},
 };
 
 const int em_key_count = sizeof em_keys / sizeof *em_keys;
@@ -122,24 +122,28 @@ static int edit_distance(const char *typed, const char *known)
 
 int em_key_find(const char *section, const char *name, const em_key **key)
 {
-    const em_key *nearest = em_keys;
+    const char *nearest_section = "", *nearest_name = "";
     int least = INT_MAX;
     for (const em_key *known = em_keys; known < em_keys + em_key_count; known++) {
-        if (strcasecmp(section, known->section) == 0 && strcasecmp(name, known->name) == 0) {
-            *key = known;
-            return ECHOMOT_OK;
-        }
-        /* A wrong section counts for a little less than two wrong letters. */
-        const int distance =
-            4 * edit_distance(name, known->name) + em_min(edit_distance(section, known->section), 7);
-        if (distance < least) {
-            least = distance;
-            nearest = known;
+        const char *const names[] = {known->name, known->alias};
+        for (int k = 0; k < 2 && names[k]; k++) {
+            if (strcasecmp(section, known->section) == 0 && strcasecmp(name, names[k]) == 0) {
+                *key = known;
+                return ECHOMOT_OK;
+            }
+            /* A wrong section counts for a little less than two wrong letters. */
+            const int distance =
+                4 * edit_distance(name, names[k]) + em_min(edit_distance(section, known->section), 7);
+            if (distance < least) {
+                least = distance;
+                nearest_section = known->section;
+                nearest_name = names[k];
+            }
         }
     }
     if (!*section)
         return em_fail(ECHOMOT_ERR_INPUT, "key '%.80s' has no section; the nearest known key is %s.%s", name,
-                       nearest->section, nearest->name);
+                       nearest_section, nearest_name);
     return em_fail(ECHOMOT_ERR_INPUT, "unknown key '%.80s' in [%.80s]; the nearest known key is %s.%s", name,
-                   section, nearest->section, nearest->name);
+                   section, nearest_section, nearest_name);
 }

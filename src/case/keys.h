@@ -5,8 +5,9 @@
 #include "case/case.h"
 
 /**
- * A case takes one form in each of three respects: its pulse, its source and its accuracy. A key may belong
- * to some forms of one respect only, and two keys contradict each other if they leave that respect no form.
+ * The pulse, the source and the accuracy can each be given in several forms that exclude each other: the
+ * accuracy, for example, as a tolerance or as an order. Each form is a bit, and the bits make three groups. A
+ * key may be limited to some forms of one group. Two such keys contradict each other if they share no form.
  */
 enum {
     EM_FORM_GAUSSIAN = 1 << 0,
@@ -51,14 +52,15 @@ typedef struct {
 
 typedef struct {
     const char *section, *name;
-    size_t offset; /* of its field in em_case */
+    const char *alias; /* another name for it in the same section, or NULL */
+    size_t offset;     /* of its field in em_case */
     em_value_type type;
-    const char *fallback; /* its default, as a user would write it */
+    const char *default_text; /* as a user would write it; NULL: none */
     double low, high;
     const em_choice *choices; /* ends with {0} */
     unsigned forms;           /* in which it has a meaning; 0: in all */
     bool required;            /* in those forms */
-    bool spares_current;      /* the current does not depend on it, so a restart may change it */
+    bool restart_may_change;  /* the current does not depend on it */
 } em_key;
 
 extern const em_key em_keys[];

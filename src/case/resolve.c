@@ -3,25 +3,26 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "case/draft.h"
+#include "case/read.h"
 #include "case/table.h"
 #include "case/values.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-static const unsigned RESPECTS[] = {EM_FORMS_OF_PULSE, EM_FORMS_OF_SOURCE, EM_FORMS_OF_ACCURACY};
+static const unsigned FORM_GROUPS[] = {EM_FORMS_OF_PULSE, EM_FORMS_OF_SOURCE, EM_FORMS_OF_ACCURACY};
 
-static unsigned respect_of(unsigned forms)
+static unsigned group_of(unsigned forms)
 {
-    for (size_t k = 0; k < sizeof RESPECTS / sizeof *RESPECTS; k++)
-        if (forms & RESPECTS[k])
-            return RESPECTS[k];
+    for (size_t k = 0; k < sizeof FORM_GROUPS / sizeof *FORM_GROUPS; k++)
+        if (forms & FORM_GROUPS[k])
+            return FORM_GROUPS[k];
     return 0;
 }
 
 static bool contradict(const em_case_entry *a, const em_case_entry *b)
 {
-    return a->text && b->text && (respect_of(a->forms) & b->forms) && !(a->forms & b->forms);
+    return a->text && b->text && (group_of(a->forms) & b->forms) && !(a->forms & b->forms);
 }
 
 static bool is_given(const em_case *spec, const char *section, const char *name)
@@ -39,7 +40,7 @@ static const char *describe(const em_case *spec, int k, char text[256])
     return text;
 }
 
-/* Copies the entries, less those of the file that a key set since then contradicts. */
+/* Copies the entries. One from em_case_set overrides those of the file that contradict it. */
 static int take_entries(const em_case *draft, em_case *spec)
 {
     for (int k = 0; k < em_key_count; k++) {
@@ -60,15 +61,15 @@ static int take_entries(const em_case *draft, em_case *spec)
     return ECHOMOT_OK;
 }
 
-/* In each respect, the first form that all the given keys allow. */
+/* In each group, the first form that all the given keys allow. */
 static unsigned choose_forms(const em_case *spec)
 {
     unsigned allowed = ~0U, chosen = 0;
     for (int k = 0; k < em_key_count; k++)
         if (spec->entries[k].text)
-            allowed &= spec->entries[k].forms | ~respect_of(spec->entries[k].forms);
-    for (size_t k = 0; k < sizeof RESPECTS / sizeof *RESPECTS; k++)
-        chosen |= allowed & RESPECTS[k] & -(allowed & RESPECTS[k]);
+            allowed &= spec->entries[k].forms | ~group_of(spec->entries[k].forms);
+    for (size_t k = 0; k < sizeof FORM_GROUPS / sizeof *FORM_GROUPS; k++)
+        chosen |= allowed & FORM_GROUPS[k] & -(allowed & FORM_GROUPS[k]);
     return chosen;
 }
 
@@ -80,7 +81,7 @@ static int fill_fields(em_case *spec, unsigned forms)
                        "with its keys, such as a Gaussian's sigma");
     for (int k = 0; k < em_key_count; k++) {
         const em_key *key = &em_keys[k];
-        const char *text = spec->entries[k].text ? spec->entries[k].text : key->fallback;
+        const char *text = spec->entries[k].text ? spec->entries[k].text : key->default_text;
         unsigned allowed;
         if (text)
             TRY(em_value_parse(key, text, spec, &allowed));
@@ -134,7 +135,7 @@ static int complete_source(em_case *spec, unsigned forms)
     return ECHOMOT_OK;
 }
 
-/* Given alone, epsilon = 2.2 is a relative value, and light would crawl at 600 m/s. */
+/* Refuses what looks like a relative value: epsilon = 2.2 F/m would make the speed of light 600 m/s. */
 static int check_medium(const em_case *spec)
 {
     const bool both = is_given(spec, "medium", "epsilon") && is_given(spec, "medium", "mu");
@@ -177,7 +178,7 @@ static int take_table(em_case *spec, char *text)
     return em_blame(in->table, em_table_check(&in->samples));
 }
 
-static int check_output_spares_inputs(const em_case *spec)
+static int check_output_is_no_input(const em_case *spec)
 {
     const char *const inputs[] = {spec->name, spec->mesh.file, spec->incident.table};
     struct stat output, input;
@@ -214,7 +215,7 @@ static int resolve_into(MPI_Comm comm, const em_case *draft, em_case *spec)
     }
     int rank;
     MPI_Comm_rank(comm, &rank);
-    return em_agree(comm, rank == 0 ? check_output_spares_inputs(spec) : ECHOMOT_OK);
+    return em_agree(comm, rank == 0 ? check_output_is_no_input(spec) : ECHOMOT_OK);
 }
 
 int em_case_resolve(MPI_Comm comm, const em_case *draft, em_case **spec)

@@ -4,7 +4,7 @@
 
 #include "case/case.h"
 
-/** The rows of time and value in a waveform's table. It cuts up the text. */
+/** The rows of time and value in a waveform's table. The text is modified. */
 int em_table_parse(em_pool *pool, const char *name, char *text, em_number_list *samples);
 
 /** Refuses samples that are not a pulse. */

@@ -9,24 +9,24 @@
 static const char DIGITS[] = "0123456789";
 
 /* The length of the quote here, or 0. Word processors pair the typographic ones in many ways. */
-static size_t quote_length(const char *text, bool twofold)
+static size_t quote_length(const char *text, bool is_double)
 {
     static const char *const quotes[2][4] = {{"'", "\u2018", "\u2019", "\u201A"},
                                              {"\"", "\u201C", "\u201D", "\u201E"}};
     for (int k = 0; k < 4; k++)
-        if (strncmp(text, quotes[twofold][k], strlen(quotes[twofold][k])) == 0)
-            return strlen(quotes[twofold][k]);
+        if (strncmp(text, quotes[is_double][k], strlen(quotes[is_double][k])) == 0)
+            return strlen(quotes[is_double][k]);
     return 0;
 }
 
 ptrdiff_t em_value_quoted_length(const char *text)
 {
-    const bool twofold = quote_length(text, true) > 0;
-    const size_t mark = quote_length(text, twofold);
+    const bool is_double = quote_length(text, true) > 0;
+    const size_t mark = quote_length(text, is_double);
     for (const char *at = text + mark; mark && *at; at++) {
         if (mark == 1 && at[0] == *text && at[1] == *text)
             at++;
-        else if (quote_length(at, twofold) == mark)
+        else if (quote_length(at, is_double) == mark)
             return at + mark - text;
     }
     return mark ? -1 : 0;
@@ -106,7 +106,7 @@ static int parse_vector(em_pool *pool, const char *text, vec3 *vector)
     return ECHOMOT_OK;
 }
 
-/* 22,5 and 11,25 are likelier one angle than two. Nobody means a fraction by 0,45 or 30,60. */
+/* Refuses 22,5 and 11,25, which probably hold a decimal comma. Accepts 0,45 and 30,60 as two angles. */
 static int check_lone_comma(const char *text, const em_number_list *list)
 {
     const char *comma = strchr(text, ',');
@@ -245,7 +245,7 @@ int em_case_parse_unit(const char *text, double *metres)
 bool em_value_is_set(const em_key *key, const em_case *spec)
 {
     const void *field = (const char *)spec + key->offset;
-    if (key->fallback)
+    if (key->default_text)
         return true;
     switch (key->type) {
     case EM_VALUE_INTEGER:

@@ -1,4 +1,4 @@
-/* The spelling of each type of value, read and written. */
+/* Parsing and writing the values of keys, for each type of value. */
 #ifndef EM_VALUES_H
 #define EM_VALUES_H
 

@@ -92,7 +92,7 @@ int em_case_compare(const em_case *before, const em_case *now)
     em_pool pool = {0};
     int status = ECHOMOT_OK;
     for (int k = 0; k < em_key_count && status == ECHOMOT_OK; k++)
-        if (!em_keys[k].spares_current)
+        if (!em_keys[k].restart_may_change)
             status = compare_key(before, now, &em_keys[k], &pool);
     em_pool_free(&pool);
     return status;

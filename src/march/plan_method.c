@@ -19,7 +19,7 @@ static void choose_equation(em_plan *plan)
 {
     const em_solver_options *o = &plan->spec->solver;
     const em_cfie cfie = {.step = plan->outline.step / plan->units.second,
-                          .theta = o->theta,
+                          .theta = o->mfie_weight,
                           .rate = o->equation != EM_CFIE3,
                           .zeta = o->equation == EM_CFIE2 ? 0 : o->zeta,
                           .spline_order = o->spline_order};
@@ -45,7 +45,7 @@ static void warn_of_instability(const em_plan *plan, double widest_spacing)
     const em_far_level *top = &plan->far.level[1];
     if (top->width > widest_spacing * (top->space_order - 1) * (1 + 1e-9))
         em_warn("the body is thin for the orders that the case sets, so the fast method may be unstable");
-    if (o->theta < 1)
+    if (o->mfie_weight < 1)
         em_warn("the fast method may be unstable with solver.theta below 1");
     if (o->equation == EM_CFIE3)
         em_warn("solver.equation = cfie3 is unstable at late times with the fast method, as the paper found");

@@ -1,3 +1,4 @@
-target_sources(echomot_core PRIVATE boxes.c buried.c card.c clean.c cursor.c edges.c elements.c facts.c flat.c
-               linked.c lookup.c mesh.c msh.c nastran.c obj.c off.c orient.c ply.c polygon.c read.c refine.c
-               skin.c soup.c sphere.c stl.c triangle.c unv.c weld.c write.c)
+target_sources(echomot_core PRIVATE boxes.c edges.c facts.c lookup.c mesh.c polygon.c soup.c sphere.c
+               triangle.c)
+add_subdirectory(repair)
+add_subdirectory(io)

@@ -1,4 +1,4 @@
-/* Axis-aligned boxes, and a tree that finds those that meet a given one. */
+/* Axis-aligned boxes, and a bounding-volume hierarchy that finds those that meet a given one. */
 #ifndef EM_BOXES_H
 #define EM_BOXES_H
 
@@ -57,7 +57,7 @@ enum { EM_BOX_TREE_DEPTH = 96 };
 typedef struct {
     const em_box_tree *tree;
     em_box box;
-    em_global next, end; /* the items of the leaf in hand */
+    em_global next, end; /* the items of the current leaf */
     int pending;
     em_global stack[EM_BOX_TREE_DEPTH];
 } em_box_search;

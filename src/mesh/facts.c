@@ -13,7 +13,7 @@ static em_soup view_of(const em_mesh *mesh)
                      .triangles = mesh->triangles};
 }
 
-/* Each RWG function stands for one side that repeats an edge. */
+/* The sum over sides counts an edge once more for each RWG function on it, so those are subtracted. */
 static void measure_lengths(const em_mesh *mesh, em_mesh_facts *facts)
 {
     const em_soup soup = view_of(mesh);

@@ -14,7 +14,7 @@ typedef struct {
 /** An empty table for `count` keys, whose size is a multiple of 4 bytes. */
 int em_lookup_create(em_pool *pool, const void *keys, size_t key_size, size_t count, em_lookup *lookup);
 
-/** The index of an equal key that was added before; failing that, it adds this one and gives `index`. */
+/** Adds keys[index], unless an equal key was added before. Returns the index of the one in the table. */
 em_global em_lookup_add(em_lookup *lookup, em_global index);
 
 /** The index of an equal key, or -1. */

@@ -1,4 +1,7 @@
-/* A triangle mesh as the solver uses it, and its RWG functions. */
+/*
+ * A triangle mesh as the solver uses it, and its Rao-Wilton-Glisson (RWG) basis functions. The folder io/
+ * reads a file into a triangle soup (soup.h), and repair/ turns a soup into a mesh.
+ */
 #ifndef EM_MESH_H
 #define EM_MESH_H
 
@@ -26,7 +29,7 @@ typedef struct {
     vec3 *vertices;            /* metres */
     em_global (*triangles)[3]; /* wound outward where there is an outside */
     bool *bounds_solid;        /* by triangle: free space in front, the inside of a closed body behind */
-    em_rwg *rwg;               /* n - 1 on an edge where n triangles meet, chained: at most two use a side */
+    em_rwg *rwg;               /* n - 1 on an edge where n triangles meet; at most two use any one side */
     vec3 low, high;            /* the bounding box */
 } em_mesh;
 
@@ -42,6 +45,9 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
  * than `max_edge` metres unless that is 0. Every rank gets the mesh.
  */
 int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);
+
+/** Collective. Ranks other than 0 pass NULL, and get a copy of rank 0's mesh. */
+int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh);
 
 /** Writes the format that the extension names. A failure leaves any earlier file of that name as it was. */
 int em_mesh_write(const em_mesh *mesh, const char *path);

@@ -3,8 +3,8 @@
 
 #include "mesh/triangle.h"
 
-static const double STRAIGHT = 1e-6;           /* radians: less of a turn is none */
-static const double BLOCKED = -2, HOLLOW = -4; /* added to the quality of an ear that is none */
+static const double STRAIGHT = 1e-6;           /* radians: a smaller turn counts as straight */
+static const double BLOCKED = -2, REFLEX = -4; /* penalties: the ear holds a corner; it is not convex */
 
 typedef struct em_polygon_corner {
     em_global vertex;
@@ -43,7 +43,7 @@ static void mark_convex(corner *c, int i, vec3 normal)
 static void score_ear(corner *c, int i, vec3 normal)
 {
     const vec3 a = c[c[i].previous].position, b = c[i].position, d = c[c[i].next].position;
-    c[i].score = em_triangle_quality(a, b, d) + (c[i].convex ? 0 : HOLLOW);
+    c[i].score = em_triangle_quality(a, b, d) + (c[i].convex ? 0 : REFLEX);
     for (int j = c[c[i].next].next; c[i].convex && j != c[i].previous; j = c[j].next) {
         const vec3 p = c[j].position;
         if (!c[j].convex && turn(normal, d, a, p) >= -STRAIGHT && turn(normal, a, b, p) >= -STRAIGHT &&
@@ -113,7 +113,7 @@ static vec3 mean_normal(const corner *c, int count)
     return vec3_norm(sum) > 0 ? vec3_unit(sum) : sum;
 }
 
-/* Cuts off corner i, and notes if that was no true ear, yet had an area. */
+/* Cuts off corner i, and sets `tangled` if the triangle has an area but was not a valid ear. */
 static int cut_ear(corner *c, int i, vec3 normal, em_soup *soup, bool *tangled)
 {
     const int a = c[i].previous, b = c[i].next;

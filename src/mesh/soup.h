@@ -1,4 +1,4 @@
-/* A soup: vertices and triangles as a file gives them, before and during repair. */
+/* A triangle soup: vertices and triangles as a file gives them, before and during repair. */
 #ifndef EM_SOUP_H
 #define EM_SOUP_H
 
@@ -22,13 +22,13 @@ int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c);
 void em_soup_move_triangle(em_soup *soup, em_global from, em_global to);
 
 /**
- * Keeps the vertices that are their own `target`, in their order. Each other has an earlier one as its
- * target, which replaces it, or -1 if no triangle uses it. The targets are overwritten.
+ * Merges and drops vertices. Vertex v stays if target[v] is v, is replaced by vertex target[v] if that is an
+ * earlier one, and is dropped if it is -1. Those that stay keep their order. `target` is overwritten.
  */
 void em_soup_merge(em_soup *soup, em_global *target);
 
-/** Repairs the soup, splits edges longer than `max_edge` unless that is 0, and finds the RWG functions. */
-int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh);
+/** Copies a repaired and oriented soup into a mesh, and numbers its RWG functions. */
+int em_mesh_assemble(em_soup *soup, em_mesh **mesh);
 
 /** Twice the triangle's area times its normal. */
 static inline vec3 em_area_vector(const vec3 *vertices, const em_global corners[3])

@@ -81,6 +81,9 @@ static int build(geodesic *g, double radius)
     }
     for (em_global v = 0; v < g->soup.vertex_count; v++)
         g->soup.vertices[v] = vec3_scale(radius, g->soup.vertices[v]);
+    TRY(EM_ALLOC(&g->soup.pool, g->soup.bounds_solid, g->soup.triangle_count));
+    for (em_global t = 0; t < g->soup.triangle_count; t++)
+        g->soup.bounds_solid[t] = true;
     return ECHOMOT_OK;
 }
 
@@ -95,7 +98,7 @@ int em_mesh_sphere(double radius, int divisions, em_mesh **mesh)
     geodesic g = {.divisions = divisions};
     int status = build(&g, radius);
     if (status == ECHOMOT_OK)
-        status = em_mesh_from_soup(&g.soup, 0, mesh);
+        status = em_mesh_assemble(&g.soup, mesh);
     em_pool_free(&g.soup.pool);
     return status;
 }

@@ -1,6 +1,7 @@
 /* Case files: spellings, defaults, refusals, overrides, the resolved text, and comparison. */
 #include "base/text.h"
 #include "case/draft.h"
+#include "case/read.h"
 #include "case/table.h"
 #include "case/values.h"
 #include "support/check.h"
@@ -85,6 +86,8 @@ static void test_refusals(void)
         {"[incident] sigma = 1", "is neither"},
         {"[incident\nsigma = 1", "is neither"},
         {PULSE "sigma = 1", "already given in line 2"},
+        {PULSE "[solver]\nmfie_weight = 1\ntheta = 1", "(or solver.theta) is already given in line 4"},
+        {PULSE "[solver]\ntheta = 1\nmfie_weight = 1", "(or solver.theta) is already given in line 4"},
         {PULSE "delay =", "missing"},
         {"[mesh]\nfile = \"a.stl", "closing quote"},
         {"[incident]\nsigma = 0,05", "decimal point"},
@@ -214,6 +217,21 @@ static void test_round_trips(uint64_t seed, const char *pulse, const char *value
     em_case_destroy(&draft);
 }
 
+static void test_either_name_overrides_the_other(void)
+{
+    static const char *const names[] = {"theta", "mfie_weight"};
+    for (int k = 0; k < 2; k++) {
+        em_case *draft = NULL, *spec = NULL;
+        CHECK_OK(em_case_create(&draft));
+        CHECK_OK(em_case_enter_text(draft, em_text_format(&pool, PULSE "[solver]\n%s = 0.5", names[k]), ""));
+        CHECK_OK(em_case_set(draft, em_text_format(&pool, "solver.%s", names[1 - k]), "0.25"));
+        CHECK_OK(em_case_resolve(MPI_COMM_WORLD, draft, &spec));
+        CHECK(spec->solver.mfie_weight == 0.25);
+        em_case_destroy(&draft);
+        em_case_destroy(&spec);
+    }
+}
+
 static void check_difference(const char *before, const char *now, const char *expected)
 {
     em_case *a = parsed(before), *b = parsed(now);
@@ -230,7 +248,8 @@ static void test_comparison(void)
                            "[output]\nfile=x.h5\ncheckpoint_every=3",
                      "");
     check_difference(PULSE "[solver]\ntheta=1", PULSE "[solver]\ntheta=0.5",
-                     "solver.theta was 1 and is now 0.5");
+                     "solver.mfie_weight was 1 and is now 0.5");
+    check_difference(PULSE "[solver]\ntheta=0.5", PULSE "[solver]\nmfie_weight=0.5", "");
     check_difference(PULSE, PULSE "origin = 0 0 1", "incident.origin was unset and is now 0, 0, 1");
     check_difference(PULSE "phi = 0:9:1", PULSE "phi = 0:7:1, 8.5, 9",
                      "incident.phi has other values than it had");
@@ -270,6 +289,7 @@ int main(int argc, char **argv)
     test_spellings();
     test_refusals();
     test_overrides();
+    test_either_name_overrides_the_other();
     test_round_trips(1, "incident.sigma", "0.1");
     test_round_trips(2, "incident.max_frequency", "3e9");
     test_round_trips(3, "incident.length", "0.5");

@@ -7,13 +7,13 @@
 
 static void check_row(const char *section, const char *row, int *rows)
 {
-    char name[64] = "", fallback[64] = "";
+    char name[64] = "", default_text[64] = "";
     const em_key *key = NULL;
-    CHECK(sscanf(row, "| `%63[^`]` | `%63[^`]", name, fallback) >= 1);
+    CHECK(sscanf(row, "| `%63[^`]` | `%63[^`]", name, default_text) >= 1);
     CHECK_OK(em_key_find(section, name, &key));
-    /* The delay's fallback holds only for waveforms without a sigma. */
-    const char *expected = key->fallback && strcmp(name, "delay") != 0 ? key->fallback : "";
-    CHECK_THAT(strcmp(fallback, expected) == 0, "the default of %s.%s is '%s'", section, name, expected);
+    /* The delay's default holds only for waveforms without a sigma. */
+    const char *expected = key->default_text && strcmp(name, "delay") != 0 ? key->default_text : "";
+    CHECK_THAT(strcmp(default_text, expected) == 0, "the default of %s.%s is '%s'", section, name, expected);
     for (const em_choice *choice = key->choices; choice && choice->word && key->type != EM_VALUE_SWITCH;
          choice++)
         CHECK_THAT(strstr(row, choice->word), "%s.%s may also be %s", section, name, choice->word);

@@ -1,0 +1,287 @@
+/* Nastran bulk data: grid points, shell and solid elements, coordinate systems and INCLUDE. */
+#include "base/path.h"
+#include "base/text.h"
+#include "mesh/io/formats.h"
+#include "mesh/io/nastran_card.h"
+#include "mesh/lookup.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { MAX_NESTING = 32, MAX_INCLUDES = 10000 };
+static const int64_t DEFAULT_SYSTEM = INT64_MAX; /* for a blank field, which GRDSET fills */
+
+/* A CORD2 card: an origin, a point on the z axis and one in the xz plane, given in the parent system. */
+typedef struct {
+    int64_t parent;
+    char kind; /* R, C or S */
+    vec3 points[3];
+} coordinate_system;
+
+typedef struct {
+    em_cursor cursor;
+    const char *path;
+} source;
+
+typedef struct {
+    em_reader *reader;
+    source sources[MAX_NESTING]; /* the file, and those that are being included */
+    int depth, includes;
+    int64_t *system_of; /* by vertex */
+    int64_t default_system;
+    int64_t *system_ids;
+    coordinate_system *systems;
+    em_global system_count;
+    em_lookup by_id;
+} deck;
+
+/* An element's card holds its EID and its PID, then its corner grid points. */
+static const struct {
+    const char *name;
+    int corners;
+    bool solid;
+} ELEMENTS[] = {{"CTRIA3", 3, false}, {"CTRIA6", 3, false}, {"CTRIAR", 3, false}, {"CQUAD4", 4, false},
+                {"CQUAD8", 4, false}, {"CQUAD9", 4, false}, {"CQUADR", 4, false}, {"CQUAD", 4, false},
+                {"CSHEAR", 4, false}, {"CTETRA", 4, true},  {"CPYRAM", 5, true},  {"CPYRA", 5, true},
+                {"CPENTA", 6, true},  {"CHEXA", 8, true},   {"CBAR", 0, false},   {"CBEAM", 0, false},
+                {"CROD", 0, false},   {"CONROD", 0, false}, {"CTUBE", 0, false}};
+
+static int read_grid(deck *d, em_card *card)
+{
+    const em_global v = d->reader->soup->vertex_count;
+    const int64_t id = em_card_integer(card, 0, -1, "the number of a grid point");
+    TRY(EM_RESERVE(&d->reader->pool, d->system_of, v + 1));
+    d->system_of[v] = em_card_integer(card, 1, DEFAULT_SYSTEM, "a coordinate system");
+    return em_reader_node(d->reader, id, em_card_point(card, 2));
+}
+
+static int read_system(deck *d, em_card *card, char kind)
+{
+    TRY(EM_RESERVE(&d->reader->pool, d->systems, d->system_count + 1));
+    TRY(EM_RESERVE(&d->reader->pool, d->system_ids, d->system_count + 1));
+    d->system_ids[d->system_count] = em_card_integer(card, 0, -1, "a coordinate system");
+    coordinate_system *f = &d->systems[d->system_count++];
+    f->parent = em_card_integer(card, 1, 0, "a coordinate system");
+    f->kind = kind;
+    for (int k = 0; k < 3; k++)
+        f->points[k] = em_card_point(card, 2 + 3 * k);
+    return ECHOMOT_OK;
+}
+
+/* Sets `used` if the card defines geometry. Other cards are ignored. */
+static int interpret(deck *d, em_card *card, em_word name, bool *used)
+{
+    *used = true;
+    if (em_word_is(name, "GRID"))
+        return read_grid(d, card);
+    for (const char *kind = "RCS"; *kind; kind++)
+        if (em_word_is(name, (const char[]){'C', 'O', 'R', 'D', '2', *kind, 0}))
+            return read_system(d, card, *kind);
+    if (em_word_is(name, "GRDSET")) {
+        d->default_system = em_card_integer(card, 1, 0, "a coordinate system");
+        return ECHOMOT_OK;
+    }
+    for (size_t e = 0; e < sizeof ELEMENTS / sizeof *ELEMENTS; e++) {
+        if (!em_word_is(name, ELEMENTS[e].name))
+            continue;
+        for (int k = 0; k < ELEMENTS[e].corners; k++)
+            TRY(em_reader_corner(d->reader, em_card_integer(card, 2 + k, -1, "the number of a grid point")));
+        return ELEMENTS[e].solid ? em_reader_solid(d->reader) : em_reader_face(d->reader);
+    }
+    *used = false;
+    return ECHOMOT_OK;
+}
+
+static int read_card(deck *d, em_cursor *cursor)
+{
+    em_card card;
+    em_card_take(cursor, &card);
+    const em_word name = {card.name, strcspn(card.name, " ")};
+    if (card.name[0] == '=')
+        return em_cursor_fail(&card.place, "Nastran's replication of cards with = is not supported");
+    em_cursor place = card.place; /* a bad layout is reported instead of the bad fields that it causes */
+    bool used;
+    TRY(interpret(d, &card, name, &used));
+    if (used && card.name[name.length])
+        return em_cursor_fail(&place,
+                              "a Nastran card needs commas between its fields, or 8 columns for each");
+    if (used && card.out_of_order)
+        return em_cursor_fail(&place, "the line that continues this card must follow it directly");
+    return card.place.status;
+}
+
+/* The name may be quoted, and then run over several lines. It is relative to the file that includes it. */
+static int included_path(em_pool *pool, source *from, char **path)
+{
+    em_cursor *cursor = &from->cursor;
+    if (!em_cursor_more_on_line(cursor))
+        return em_cursor_fail(cursor, "INCLUDE needs the name of a file");
+    em_cursor name = *cursor;
+    if (*cursor->at == '\'' || *cursor->at == '"') {
+        name.at++;
+        name.end = em_cursor_find(&name, (const char[]){*cursor->at, 0});
+        if (!name.end)
+            return em_cursor_fail(cursor, "the name after INCLUDE has no closing quote");
+        cursor->at = name.end;
+    } else {
+        em_take_word(cursor);
+        name.end = cursor->at;
+    }
+    em_take_line(cursor);
+    size_t length = *name.at != '/' ? (size_t)(em_path_name(from->path) - from->path) : 0;
+    TRY(EM_ALLOC(pool, *path, length + (size_t)(name.end - name.at) + 1));
+    memcpy(*path, from->path, length);
+    while (name.at < name.end) {
+        const em_word part = em_word_trim(em_take_line(&name));
+        for (size_t i = 0; i < part.length; i++)
+            (*path)[length++] = (char)(part.text[i] == '\\' ? '/' : part.text[i]);
+    }
+    return ECHOMOT_OK;
+}
+
+static int include(deck *d)
+{
+    source *from = &d->sources[d->depth];
+    if (d->depth + 1 == MAX_NESTING || d->includes++ == MAX_INCLUDES)
+        return em_cursor_fail(&from->cursor, "too many INCLUDEs; does a file include itself?");
+    char *path = NULL, *text;
+    TRY(included_path(&d->reader->pool, from, &path));
+    TRY(em_text_read(&d->reader->pool, path, &text));
+    d->sources[++d->depth] = (source){em_cursor_over((em_word){text, strlen(text)}), path};
+    return ECHOMOT_OK;
+}
+
+/* Reads one statement or card, or leaves a file that has ended. ENDDATA leaves all files. */
+static int advance(deck *d)
+{
+    em_cursor *cursor = &d->sources[d->depth].cursor;
+    if (!em_card_more(cursor)) {
+        d->depth--;
+        return ECHOMOT_OK;
+    }
+    em_cursor ahead = *cursor;
+    const em_word word = em_take_word(&ahead);
+    if (em_word_starts(word, "ENDDATA")) {
+        d->depth = -1;
+        return ECHOMOT_OK;
+    }
+    if (em_word_starts(word, "INCLUDE")) {
+        cursor->at = word.text + strlen("INCLUDE");
+        return include(d);
+    }
+    ahead.comment = '$';
+    if (em_word_is(word, "BEGIN") && (!em_cursor_accept(&ahead, "BULK") || em_cursor_more_on_line(&ahead)))
+        return em_cursor_fail(&ahead,
+                              "Nastran decks in several parts, such as superelements, are not supported");
+    return read_card(d, cursor);
+}
+
+/* Angles are in degrees: (r, theta, z) in a cylindrical system, and (r, theta, phi) in a spherical one. */
+static vec3 cartesian(char kind, vec3 p)
+{
+    const double theta = p.y * M_PI / 180, phi = p.z * M_PI / 180;
+    if (kind == 'C')
+        return vec3_of(p.x * cos(theta), p.x * sin(theta), p.z);
+    return kind == 'S' ? vec3_scale(p.x, vec3_of(sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)))
+                       : p;
+}
+
+/* NULL for the basic system, 0. */
+static int find_system(const deck *d, int64_t id, const coordinate_system **found)
+{
+    const em_global index = id == 0 ? -1 : em_lookup_find(&d->by_id, &id);
+    *found = index < 0 ? NULL : &d->systems[index];
+    if (id != 0 && index < 0)
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "coordinate system %" PRId64 " is not defined by CORD2R, CORD2C or CORD2S; "
+                       "other kinds are not supported",
+                       id);
+    return ECHOMOT_OK;
+}
+
+static int to_basic_system(const deck *d, int64_t id, vec3 *point)
+{
+    const coordinate_system *f, *parent;
+    TRY(find_system(d, id, &f));
+    *point = f ? cartesian(f->kind, *point) : *point;
+    for (int depth = 0; f; f = parent, depth++) {
+        TRY(find_system(d, f->parent, &parent));
+        vec3 p[3];
+        for (int k = 0; k < 3; k++)
+            p[k] = parent ? cartesian(parent->kind, f->points[k]) : f->points[k];
+        const vec3 z = vec3_sub(p[1], p[0]), y = vec3_cross(z, vec3_sub(p[2], p[0])), x = vec3_cross(y, z);
+        if (depth == MAX_NESTING || !(vec3_norm(x) > 0))
+            return em_fail(ECHOMOT_ERR_INPUT,
+                           "coordinate system %" PRId64 " rests on itself, or on three points in a line", id);
+        const vec3 across = vec3_add_scaled(vec3_scale(point->x, vec3_unit(x)), point->y, vec3_unit(y));
+        *point = vec3_add(p[0], vec3_add_scaled(across, point->z, vec3_unit(z)));
+    }
+    return ECHOMOT_OK;
+}
+
+static int place_grid_points(deck *d)
+{
+    em_soup *soup = d->reader->soup;
+    TRY(em_lookup_create(&d->reader->pool, d->system_ids, sizeof *d->system_ids, (size_t)d->system_count,
+                         &d->by_id));
+    for (em_global f = 0; f < d->system_count; f++)
+        em_lookup_add(&d->by_id, f);
+    for (em_global v = 0; d->system_of && v < soup->vertex_count; v++)
+        TRY(to_basic_system(d, d->system_of[v] == DEFAULT_SYSTEM ? d->default_system : d->system_of[v],
+                            &soup->vertices[v]));
+    return ECHOMOT_OK;
+}
+
+bool em_is_grid_card(em_word word)
+{
+    return em_word_is(word, "GRID") || em_word_starts(word, "GRID,") || em_word_starts(word, "GRID*");
+}
+
+/* Executive and case control come before BEGIN BULK. A file without that line is all bulk data. */
+static void skip_control(em_cursor *cursor)
+{
+    for (em_cursor ahead = *cursor; em_cursor_more(&ahead); em_take_line(&ahead)) {
+        const em_word word = em_take_word(&ahead);
+        if (em_is_grid_card(word))
+            return;
+        if (em_word_is(word, "BEGIN") && em_cursor_accept(&ahead, "BULK")) {
+            em_take_line(&ahead);
+            *cursor = ahead;
+            return;
+        }
+    }
+}
+
+int em_read_nastran(em_reader *reader)
+{
+    deck d = {.reader = reader, .sources = {{reader->cursor, reader->path}}};
+    skip_control(&d.sources[0].cursor);
+    while (d.depth >= 0) {
+        const int status = advance(&d);
+        TRY(d.depth > 0 ? em_blame(d.sources[d.depth].path, status) : status);
+    }
+    if (!reader->tags)
+        return em_fail(ECHOMOT_ERR_INPUT, "there are no Nastran GRID cards");
+    return place_grid_points(&d);
+}
+
+/* A number with a three-digit exponent would overflow its 16 columns. */
+static double fit_large_field(double value)
+{
+    return fabs(value) < 1e-99 ? 0 : value;
+}
+
+void em_write_nastran(const em_mesh *mesh, FILE *file)
+{
+    fputs("BEGIN BULK\n", file);
+    for (em_global v = 0; v < mesh->vertex_count; v++) {
+        const vec3 p = mesh->vertices[v];
+        fprintf(file, "GRID*   %16d%16s%16.9E%16.9E\n*       %16.9E\n", v + 1, "", fit_large_field(p.x),
+                fit_large_field(p.y), fit_large_field(p.z));
+    }
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const em_global *c = mesh->triangles[t];
+        fprintf(file, "CTRIA3,%d,1,%d,%d,%d\n", t + 1, c[0] + 1, c[1] + 1, c[2] + 1);
+    }
+    fputs("ENDDATA\n", file);
+}

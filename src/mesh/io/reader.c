@@ -1,0 +1,51 @@
+#include "mesh/io/reader.h"
+
+#include <string.h>
+
+int em_reader_node(em_reader *reader, int64_t tag, vec3 position)
+{
+    TRY(reader->cursor.status);
+    TRY(EM_RESERVE(&reader->pool, reader->tags, reader->soup->vertex_count + 1));
+    reader->tags[reader->soup->vertex_count] = tag;
+    return em_soup_add_vertex(reader->soup, position);
+}
+
+int em_reader_corner(em_reader *reader, int64_t node)
+{
+    TRY(reader->cursor.status);
+    if (reader->corner_count == EM_MESH_MAX_CORNERS)
+        return em_cursor_fail(&reader->cursor, "a face has more than %d corners, which is the limit",
+                              EM_MESH_MAX_CORNERS);
+    TRY(EM_RESERVE(&reader->pool, reader->corners, reader->corner_count + 1));
+    reader->corners[reader->corner_count++] = node;
+    return ECHOMOT_OK;
+}
+
+static int end_element(em_reader *reader, em_elements *list)
+{
+    const size_t corners = (size_t)reader->corner_count;
+    reader->corner_count = 0;
+    TRY(reader->cursor.status);
+    if (corners < 3) {
+        reader->ignored++;
+        return ECHOMOT_OK;
+    }
+    if (list->count++ == EM_MESH_MAX_TRIANGLES)
+        return em_cursor_fail(&reader->cursor, "more than %d elements, which is the limit",
+                              EM_MESH_MAX_TRIANGLES);
+    TRY(EM_RESERVE(&reader->pool, list->at, list->size + 1 + corners));
+    list->at[list->size] = (int64_t)corners;
+    memcpy(list->at + list->size + 1, reader->corners, corners * sizeof *list->at);
+    list->size += 1 + corners;
+    return ECHOMOT_OK;
+}
+
+int em_reader_face(em_reader *reader)
+{
+    return end_element(reader, &reader->faces);
+}
+
+int em_reader_solid(em_reader *reader)
+{
+    return end_element(reader, &reader->solids);
+}

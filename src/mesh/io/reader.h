@@ -1,0 +1,45 @@
+/* The nodes and elements that the reader of a format collects. */
+#ifndef EM_READER_H
+#define EM_READER_H
+
+#include "mesh/io/cursor.h"
+#include "mesh/soup.h"
+
+/** Volume elements, by their number of corners. These are listed round the base first, then above it. */
+enum { EM_TETRAHEDRON = 4, EM_PYRAMID = 5, EM_PRISM = 6, EM_HEXAHEDRON = 8 };
+
+/** Elements one after another, each as its number of corners and then the corners. */
+typedef struct {
+    int64_t *at;
+    size_t size;
+    em_global count;
+} em_elements;
+
+/**
+ * A reader adds nodes and elements in any order. Elements name nodes by tag or, in a format without tags, by
+ * position, counted from `first_index`.
+ */
+typedef struct {
+    em_cursor cursor;
+    const char *path;
+    em_soup *soup;
+    em_pool pool;
+    int64_t *tags; /* by vertex, or NULL */
+    int first_index;
+    em_elements faces, solids;
+    int64_t *corners; /* of the element that is being read */
+    int corner_count;
+    int64_t ignored;    /* elements without an area */
+    double stated_unit; /* metres; 0 if the file does not say */
+} em_reader;
+
+int em_reader_node(em_reader *reader, int64_t tag, vec3 position);
+
+/** Adds a corner to the element that is being read. */
+int em_reader_corner(em_reader *reader, int64_t node);
+
+/** These end it as a surface or a volume element. One of fewer than three corners counts as ignored. */
+int em_reader_face(em_reader *reader);
+int em_reader_solid(em_reader *reader);
+
+#endif

@@ -1,0 +1,99 @@
+/* STL, text or binary. The normals are not read: orientation is found from the geometry. */
+#include "base/log.h"
+#include "mesh/io/formats.h"
+#include "mesh/io/put.h"
+
+enum { HEADER_BYTES = 80, COUNT_BYTES = 4, NORMAL_BYTES = 12, ATTRIBUTE_BYTES = 2, FACET_BYTES = 50 };
+
+bool em_is_binary_stl(em_cursor file)
+{
+    if (file.end - file.at < HEADER_BYTES + COUNT_BYTES)
+        return false;
+    file.binary = true;
+    file.at += HEADER_BYTES;
+    const int64_t count = em_take_integer(&file, EM_U32, 0, INT64_MAX, "a count");
+    return count * FACET_BYTES == file.end - file.at;
+}
+
+static int read_binary(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    em_soup *soup = reader->soup;
+    em_skip_bytes(cursor, HEADER_BYTES);
+    int64_t count = em_take_count(cursor, EM_U32, FACET_BYTES, "the binary STL's number of triangles");
+    if (count == 0 && (cursor->end - cursor->at) % FACET_BYTES == 0)
+        count = (cursor->end - cursor->at) / FACET_BYTES; /* a writer that could not go back to fill it in */
+    for (int64_t t = 0; t < count; t++) {
+        const em_global first = soup->vertex_count;
+        em_skip_bytes(cursor, NORMAL_BYTES);
+        for (int k = 0; k < 3; k++)
+            TRY(em_soup_add_vertex(soup, em_take_point(cursor, EM_F32)));
+        TRY(em_soup_add_triangle(soup, first, first + 1, first + 2));
+        em_skip_bytes(cursor, ATTRIBUTE_BYTES);
+    }
+    if (cursor->at < cursor->end)
+        em_warn("mesh: ignored %td bytes after the %d triangles that the STL header counts",
+                cursor->end - cursor->at, soup->triangle_count);
+    return cursor->status;
+}
+
+static int read_facet(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    em_cursor_accept(cursor, "normal");
+    for (int k = 0; k < 4 && !em_cursor_accept(cursor, "outer"); k++)
+        em_take_word(cursor); /* may be nan, or missing */
+    em_cursor_expect(cursor, "loop");
+    em_cursor_expect(cursor, "vertex");
+    do {
+        TRY(em_reader_corner(reader, reader->soup->vertex_count));
+        TRY(em_soup_add_vertex(reader->soup, em_take_point(cursor, EM_F64)));
+    } while (em_cursor_accept(cursor, "vertex"));
+    em_cursor_expect(cursor, "endloop");
+    em_cursor_expect(cursor, "endfacet");
+    return em_reader_face(reader);
+}
+
+/* A name is the rest of the line, unless the whole file is on one line. */
+static void skip_name(em_cursor *cursor)
+{
+    while (em_cursor_more_on_line(cursor)) {
+        em_cursor ahead = *cursor;
+        if (em_cursor_accept(&ahead, "facet") && em_cursor_accept(&ahead, "normal"))
+            return;
+        em_take_word(cursor);
+    }
+}
+
+int em_read_stl(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    if (cursor->binary)
+        return read_binary(reader);
+    bool ended = false;
+    while (em_cursor_more(cursor)) {
+        const em_word word = em_take_word(cursor);
+        ended = em_word_starts(word, "endsolid") || em_word_is(word, "end");
+        if (em_word_is(word, "facet"))
+            TRY(read_facet(reader));
+        else if (ended || em_word_starts(word, "solid") || em_word_is(word, "color"))
+            skip_name(cursor);
+        else
+            return em_cursor_unexpected(cursor, "solid, facet or endsolid", word);
+    }
+    if (!ended)
+        em_warn("mesh: the STL file has no endsolid; is it cut short?");
+    return ECHOMOT_OK;
+}
+
+void em_write_stl(const em_mesh *mesh, FILE *file)
+{
+    fprintf(file, "%-80s", "binary STL from echomot, in metres");
+    em_put_little_endian(file, (uint64_t)mesh->triangle_count, 4);
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        em_put_binary_point(file, vec3_unit(em_area_vector(mesh->vertices, mesh->triangles[t])), true);
+        for (int k = 0; k < 3; k++)
+            em_put_binary_point(file, mesh->vertices[mesh->triangles[t][k]], true);
+        em_put_little_endian(file, 0, 2);
+    }
+}

@@ -1,0 +1,172 @@
+/* I-DEAS universal files: numbered datasets, each between two lines that hold only -1. */
+#include "mesh/io/formats.h"
+#include "mesh/io/put.h"
+
+enum {
+    UNITS = 164,
+    NODES = 2411,
+    NODES_781 = 781,
+    NODES_15 = 15,
+    ELEMENTS = 2412,
+    ELEMENTS_780 = 780,
+    ELEMENTS_71 = 71
+};
+
+/* Ranges of the descriptor, the number that gives an element's kind. */
+enum {
+    FIRST_SHELL = 41,
+    LAST_SHELL = 96,
+    FIRST_SOLID = 101,
+    CUBIC_THICK_BRICK = 106,
+    LAST_SOLID = 119,
+    PYRAMID = 312
+};
+
+/*
+ * Nodes run round the base, `order` to a side. A solid's last nodes run round its top in the same way, or
+ * the very last is its apex.
+ */
+typedef struct {
+    int nodes, base, top, order;
+} layout;
+
+enum { MAX_NODES = 32 };
+
+static layout layout_of(int descriptor, int nodes)
+{
+    static const layout solids[] = {{4, 3, 1, 1},  {10, 3, 1, 2}, {5, 4, 1, 1},  {13, 4, 1, 2}, {6, 3, 3, 1},
+                                    {12, 3, 3, 2}, {15, 3, 3, 2}, {18, 3, 3, 3}, {24, 3, 3, 3}, {8, 4, 4, 1},
+                                    {16, 4, 4, 2}, {20, 4, 4, 2}, {32, 4, 4, 3}};
+    if (descriptor >= FIRST_SHELL && descriptor <= LAST_SHELL) {
+        /* Descriptors of triangles end in 1 to 3, except that 71 and 74 are swapped. */
+        const int base = nodes == 3 || (nodes > 4 && descriptor % 10 <= 3) ? 3 : 4;
+        return (layout){nodes, base, 0, nodes <= MAX_NODES ? nodes / base : 0};
+    }
+    if ((descriptor < FIRST_SOLID || descriptor > LAST_SOLID) && descriptor != PYRAMID)
+        return (layout){nodes, 0, 0, 1};
+    if (descriptor == CUBIC_THICK_BRICK && nodes == 24)
+        return (layout){24, 4, 4, 3};
+    for (size_t i = 0; i < sizeof solids / sizeof *solids; i++)
+        if (solids[i].nodes == nodes)
+            return solids[i];
+    return (layout){0};
+}
+
+/* Takes the line that ends a dataset, if that comes next. A file that ends instead is cut short. */
+static bool at_end(em_cursor *cursor)
+{
+    em_cursor ahead = *cursor;
+    const em_word word = em_take_word(&ahead);
+    if (word.length == 0)
+        em_cursor_unexpected(&ahead, "the -1 that ends a dataset", word);
+    else if (!em_word_is(word, "-1") || em_cursor_more_on_line(&ahead))
+        return false;
+    *cursor = ahead;
+    return true;
+}
+
+/* A node is its label, two coordinate systems and a colour, then its position in the part's own system. */
+static int read_nodes(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    while (!at_end(cursor)) {
+        const int64_t label = em_take_integer(cursor, EM_I32, 0, INT64_MAX, "a node label");
+        em_skip_numbers(cursor, EM_I32, 3);
+        TRY(em_reader_node(reader, label, em_take_point(cursor, EM_F64)));
+    }
+    return cursor->status;
+}
+
+/* Beams have a line for their orientation before their nodes, though some writers leave it out for rods. */
+static void skip_beam_record(em_cursor *cursor, int nodes)
+{
+    em_cursor ahead = *cursor;
+    int words = 0;
+    for (em_cursor_more(&ahead); words < 8 && em_cursor_more_on_line(&ahead); words++)
+        em_take_word(&ahead);
+    if (words != 2 || nodes != 2)
+        *cursor = ahead;
+}
+
+static int read_element(em_reader *reader, int dataset)
+{
+    em_cursor *cursor = &reader->cursor;
+    em_skip_numbers(cursor, EM_I32, dataset == ELEMENTS_71 ? 2 : 1);
+    const int descriptor = (int)em_take_integer(cursor, EM_I32, 0, INT32_MAX, "an element descriptor");
+    em_skip_numbers(cursor, EM_I32, dataset == ELEMENTS_780 ? 5 : 3);
+    const int nodes = (int)em_take_integer(cursor, EM_I32, 1, INT32_MAX, "a number of nodes");
+    const layout shape = layout_of(descriptor, nodes);
+    if (shape.order == 0)
+        return em_cursor_fail(cursor, "UNV elements of descriptor %d with %d nodes are not supported",
+                              descriptor, nodes);
+    if (descriptor < FIRST_SHELL && dataset != ELEMENTS_71)
+        skip_beam_record(cursor, nodes);
+    const int top = nodes - (shape.top == 1 ? 1 : shape.top * shape.order);
+    for (int i = 0; i < nodes && !cursor->status; i++) {
+        const int64_t label = em_take_integer(cursor, EM_I32, 0, INT64_MAX, "a node label");
+        if (i >= top ? (i - top) % shape.order == 0 : i < shape.base * shape.order && i % shape.order == 0)
+            TRY(em_reader_corner(reader, label));
+    }
+    return shape.top ? em_reader_solid(reader) : em_reader_face(reader);
+}
+
+static int read_dataset(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    const int dataset = (int)em_take_integer(cursor, EM_I32, 0, INT32_MAX, "the number of a UNV dataset");
+    em_take_line(cursor);
+    if (dataset == NODES || dataset == NODES_781 || dataset == NODES_15)
+        return read_nodes(reader);
+    if (dataset == UNITS) {
+        em_take_line(cursor);
+        const double per_metre = em_take_real(cursor, EM_F64, "a factor for lengths");
+        reader->stated_unit = per_metre > 0 ? 1 / per_metre : 0;
+    }
+    while (!at_end(cursor)) {
+        if (dataset == ELEMENTS || dataset == ELEMENTS_780 || dataset == ELEMENTS_71) {
+            TRY(read_element(reader, dataset));
+        } else {
+            em_cursor_more(cursor);
+            em_take_line(cursor);
+        }
+    }
+    return cursor->status;
+}
+
+/* Datasets that we skip may hold a -1 as data, so whatever lies outside a dataset is passed over. */
+int em_read_unv(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    bool opened = false;
+    while (em_cursor_more(cursor)) {
+        if (at_end(cursor)) {
+            opened = true;
+            continue;
+        }
+        em_cursor ahead = *cursor;
+        const em_word word = em_take_word(&ahead);
+        if (opened && word.text[0] >= '1' && word.text[0] <= '9' && !em_cursor_more_on_line(&ahead))
+            TRY(read_dataset(reader));
+        else
+            em_take_line(cursor);
+        opened = false;
+    }
+    if (!reader->tags)
+        return em_fail(ECHOMOT_ERR_INPUT, "there is no UNV dataset of nodes: 2411, 781 or 15");
+    return ECHOMOT_OK;
+}
+
+void em_write_unv(const em_mesh *mesh, FILE *file)
+{
+    fputs("    -1\n  2411\n", file);
+    for (em_global v = 0; v < mesh->vertex_count; v++) {
+        const vec3 p = mesh->vertices[v];
+        fprintf(file, "%10d%10d%10d%10d\n%25.16E%25.16E%25.16E\n", v + 1, 1, 1, 11, p.x, p.y, p.z);
+    }
+    fputs("    -1\n    -1\n  2412\n", file);
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        fprintf(file, "%10d%10d%10d%10d%10d%10d\n", t + 1, 91, 1, 1, 7, 3);
+        em_put_corners(mesh->triangles[t], 1, 9, file);
+    }
+    fputs("    -1\n", file);
+}

@@ -1,0 +1,2 @@
+echomot_unit_test(repair SOURCES shapes.c)
+echomot_unit_test(refine SOURCES shapes.c)
