@@ -1,16 +1,15 @@
 /* The public functions of a run. */
-#include "march/run.h"
-
 #include "api/checks.h"
 #include "api/mesh.h"
 #include "base/hash.h"
+#include "run/loop.h"
 
 #include <string.h>
 
 static int check_usable(const echomot_run *run, const char *function)
 {
     TRY(em_check_given(run, function));
-    return em_check_comm(run->comm, function);
+    return em_check_comm(run->inputs.comm, function);
 }
 
 static int check_not_started(const echomot_run *run, const char *function)
@@ -41,7 +40,7 @@ void echomot_run_destroy(echomot_run **run)
 int echomot_run_set_restart(echomot_run *run, int restart)
 {
     TRY(check_not_started(run, __func__));
-    if (!em_same_on_all_ranks(run->comm, restart != 0))
+    if (!em_same_on_all_ranks(run->inputs.comm, restart != 0))
         return em_fail(ECHOMOT_ERR_INPUT, "the ranks differ on whether to restart");
     run->restart = restart != 0;
     return ECHOMOT_OK;
@@ -67,11 +66,11 @@ static int copy_options(echomot_run *run, int count, const char *const *words)
 int echomot_run_set_petsc_options(echomot_run *run, int count, const char *const *words)
 {
     TRY(check_not_started(run, __func__));
-    TRY(em_agree(run->comm, copy_options(run, count, words)));
+    TRY(em_agree(run->inputs.comm, copy_options(run, count, words)));
     uint64_t hash = EM_HASH_START;
     for (int k = 0; k < count; k++)
         hash = em_hash_bytes(hash, words[k], strlen(words[k]) + 1);
-    if (em_same_on_all_ranks(run->comm, hash))
+    if (em_same_on_all_ranks(run->inputs.comm, hash))
         return ECHOMOT_OK;
     run->option_count = 0;
     return em_fail(ECHOMOT_ERR_INPUT, "PETSc's options differ between the ranks");
@@ -80,7 +79,7 @@ int echomot_run_set_petsc_options(echomot_run *run, int count, const char *const
 int echomot_run_dry(echomot_run *run, int ranks, int threads, FILE *stream)
 {
     TRY(check_not_started(run, __func__));
-    TRY(em_agree(run->comm,
+    TRY(em_agree(run->inputs.comm,
                  ranks >= 0 && threads >= 0
                      ? ECHOMOT_OK
                      : em_fail(ECHOMOT_ERR_INPUT, "%s: ranks and threads cannot be negative", __func__)));
@@ -108,40 +107,40 @@ int echomot_run_done(const echomot_run *run)
 
 double echomot_run_time(const echomot_run *run)
 {
-    return run ? run->block.step * run->outline.step : 0;
+    return run && run->attempt.block.step > 0 ? run->attempt.block.step * run->attempt.output->spec.step : 0;
 }
 
 int echomot_run_wave_count(const echomot_run *run)
 {
-    return run ? run->wave_count : 0;
+    return run ? run->inputs.wave_count : 0;
 }
 
 int64_t echomot_run_triangle_count(const echomot_run *run)
 {
-    return run ? run->mesh->triangle_count : 0;
+    return run ? run->inputs.mesh->triangle_count : 0;
 }
 
 const char *echomot_run_result_file(const echomot_run *run)
 {
-    return run ? run->spec->output.file : NULL;
+    return run ? run->inputs.spec->output.file : NULL;
 }
 
 int echomot_run_block(const echomot_run *run, int *first_wave, int *waves)
 {
     TRY(em_check_given(run, __func__));
     if (first_wave)
-        *first_wave = run->block.first_wave;
+        *first_wave = run->attempt.block.first_wave;
     if (waves)
-        *waves = run->block.waves;
+        *waves = run->attempt.block.waves;
     return ECHOMOT_OK;
 }
 
 int echomot_run_current(echomot_run *run, int wave, double *current)
 {
     TRY(em_check_given(run, __func__));
-    TRY(em_check_collective(run->comm, current, __func__));
-    TRY(em_check_same_wave(run->comm, wave, __func__));
-    return em_run_current(run, wave, current);
+    TRY(em_check_collective(run->inputs.comm, current, __func__));
+    TRY(em_check_same_wave(run->inputs.comm, wave, __func__));
+    return em_block_current(&run->attempt.block, wave, current);
 }
 
 int echomot_run_checkpoint(echomot_run *run)

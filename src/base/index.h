@@ -7,6 +7,8 @@
 typedef int32_t em_local;  /* an index on this rank */
 typedef int32_t em_global; /* an index in the whole problem; the limits on a mesh keep it within 32 bits */
 
+enum { EM_MOST_STEPS = 1000000000 }; /* of a run, so that step numbers fit an int */
+
 static inline int em_min(int a, int b)
 {
     return a < b ? a : b;

@@ -1,3 +1,3 @@
-target_sources(echomot_core PRIVATE far.c interpolant.c leaf_matrices.c leaves.c link.c m2l.c offsets.c
+target_sources(echomot_core PRIVATE far.c interpolant.c leaf_matrices.c leaves.c m2l.c m2m_l2l.c offsets.c
                orders.c scheme.c stage.c top.c top_grid.c top_kernel.c transform.c)
 echomot_simd_sources(echomot_core multiply_simd.c products_simd.c)

@@ -1,8 +1,8 @@
 #include "far/far.h"
 
 #include "far/leaves.h"
-#include "far/link.h"
 #include "far/m2l.h"
+#include "far/m2m_l2l.h"
 #include "far/top.h"
 #include "far/top_grid.h"
 
@@ -10,8 +10,8 @@ typedef struct {
     em_stage stage;
     em_leaves *leaves; /* or NULL */
     em_m2l *m2l;
-    em_link *link; /* to the level above */
-    float *locals; /* [wave][cell][time_order][floats], for the interval under way */
+    em_m2m_l2l *m2m_l2l; /* to the level above */
+    float *locals;       /* [wave][cell][time_order][floats], for the interval under way */
     size_t local_floats;
 } level;
 
@@ -36,7 +36,7 @@ static int build(em_far *far, const em_stage *shared)
         level *l = &far->level[depth];
         TRY(em_agree(shared->comm, allocate_level(l, shared, depth)));
         TRY(depth == 1 ? em_top_create(&l->stage, &far->top)
-                       : em_link_create(&l[-1].stage, &l->stage, &l->link));
+                       : em_m2m_l2l_create(&l[-1].stage, &l->stage, &l->m2m_l2l));
         TRY(em_m2l_create(&l->stage, &l->m2l));
         TRY(em_leaves_create(&l->stage, &l->leaves));
     }
@@ -72,7 +72,7 @@ void em_far_reset(em_far *far)
         if (depth == 1)
             em_top_reset(far->top);
         else
-            em_link_reset(l->link);
+            em_m2m_l2l_reset(l->m2m_l2l);
     }
 }
 
@@ -116,10 +116,10 @@ static void pass_up(em_far *far, int depth, int end, int wave, const em_ring *cu
     if (l->leaves)
         em_leaves_p2m(l->leaves, currents, wave, end);
     if (depth < far->depth)
-        em_link_raise(l[1].link, wave);
+        em_m2m_finish(l[1].m2m_l2l, wave);
     em_m2l_send(l->m2l, wave, interval);
     if (depth > 1)
-        em_link_collect(l->link, wave, interval % 2);
+        em_m2m_collect(l->m2m_l2l, wave, interval % 2);
 }
 
 static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *future)
@@ -131,7 +131,7 @@ static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *
     if (depth == 1)
         em_top_apply(far->top, wave, interval);
     else
-        em_link_hand_down(l->link, wave, (interval + 1) % 2);
+        em_l2l_apply(l->m2m_l2l, wave, (interval + 1) % 2);
 
     /* An interval's first node is the last of the one before. */
     float *locals = l->locals + (size_t)wave * l->local_floats;
@@ -144,7 +144,7 @@ static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *
     }
     em_timers_lap(s->timers, EM_PHASE_DOWNWARD);
     if (depth < far->depth)
-        em_link_lower(l[1].link, wave, locals);
+        em_l2l_begin(l[1].m2m_l2l, wave, locals);
     if (l->leaves)
         em_leaves_l2p(l->leaves, locals, future, wave, end);
 }

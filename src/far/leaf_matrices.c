@@ -66,7 +66,7 @@ static void add_multiple(int count, double factor, const float *restrict from, f
 
 /* An RWG function at a quadrature point, times the point's weight and the triangle's area. */
 typedef struct {
-    vec3 f, theta_normal;
+    vec3 f, weighted_normal;
     double divergence;
 } weighted;
 
@@ -82,10 +82,10 @@ static void add_source(int n, const float *basis, const weighted *w, float *to)
     }
 }
 
-/* The weights f l, div f l and theta (n x f) l. */
+/* The weights f l, div f l and mfie_weight (n x f) l. */
 static void add_test(int n, const float *basis, const weighted *w, float *to)
 {
-    const vec3 turned = vec3_cross(w->theta_normal, w->f);
+    const vec3 turned = vec3_cross(w->weighted_normal, w->f);
     add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
     for (int i = 0; i < 3; i++) {
         add_multiple(n, w->f.at[i], basis, to + i * n);
@@ -106,8 +106,8 @@ static void integrate_cell(const em_leaf_matrices *m, em_local c, const em_rule 
         const em_global t = s->tree->triangle[place];
         const em_triangle triangle = em_surface_triangle(s->tree->surface, t);
         const em_triangle_rows *of = &s->partition->rows->of_triangle[place];
-        weighted w = {.theta_normal =
-                          vec3_scale(em_cfie_theta(&s->scheme->cfie, s->tree->surface, t), triangle.normal)};
+        weighted w = {.weighted_normal = vec3_scale(
+                          em_cfie_mfie_weight(&s->scheme->cfie, s->tree->surface, t), triangle.normal)};
         size_t row[6];
         for (int slot = 0; slot < 6; slot++)
             row[slot] = of->row[slot] < 0

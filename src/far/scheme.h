@@ -3,7 +3,7 @@
 #define EM_SCHEME_H
 
 #include "far/interpolant.h"
-#include "tree/cfie.h"
+#include "model/cfie.h"
 #include "tree/octree.h"
 
 /**

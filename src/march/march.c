@@ -2,15 +2,16 @@
 
 #include "base/sort.h"
 #include "far/far.h"
-#include "march/plan_parts.h"
-#include "march/solve.h"
+#include "march/excitation.h"
+#include "march/norm.h"
 #include "near/near.h"
+#include "solve/solve.h"
 #include "tree/halo.h"
 
-struct em_march_tap {
+struct em_march_scatter {
     em_halo *halo;
     em_local count;
-    em_local *listed; /* by the caller's place: its place in the halo's list */
+    em_local *listed; /* for each of the caller's functions, its index in the halo's sorted list */
     float *values;    /* [wave][count] */
 };
 
@@ -22,13 +23,15 @@ struct em_march {
     em_near *near;
     em_far *far;
     em_solve *solve;
-    em_tester *tester;
+    em_excitation *excitation;
+    em_norm norm;
     em_ring currents; /* J^b of this rank's rows, back to the horizon */
-    em_ring future;   /* what is known so far of the coming right-hand sides */
-    float **planes;   /* [2][wave], for taps */
+    em_ring future;   /* the coming right-hand sides, as summed so far */
+    float **planes;   /* [2][wave], for scatters */
     int first_wave, waves;
-    int next; /* the b of the next J^b */
-    bool fresh, replaying;
+    int next;       /* the b of the next J^b */
+    bool fresh;     /* never begun, so there is nothing to clear */
+    bool replaying; /* the latest J^b came from a checkpoint */
 };
 
 static int allocate(em_march *m, em_global first, em_global end, int horizon, int reach)
@@ -38,8 +41,9 @@ static int allocate(em_march *m, em_global first, em_global end, int horizon, in
     TRY(em_ring_init(&m->currents, horizon, waves, end - first, &m->pool));
     TRY(em_ring_init(&m->future, em_max(EM_MAX_SPAN, reach), waves, end - first, &m->pool));
     TRY(EM_ALLOC(&m->pool, m->planes, 2 * waves));
-    return em_tester_create(plan->rows, first, end, &plan->near.cfie, plan->near.points, plan->units,
-                            &m->pool, &m->tester);
+    TRY(em_norm_init(&m->norm, plan->rows, first, end, &m->pool));
+    return em_excitation_create(plan->rows, first, end, &plan->method.near.cfie, plan->method.near.points,
+                                plan->units, &m->pool, &m->excitation);
 }
 
 static int build(em_march *m, em_pool *scratch)
@@ -48,18 +52,20 @@ static int build(em_march *m, em_pool *scratch)
     const em_global *row_start = plan->partition->row_start;
     const int waves = plan->outline.wave_block;
     em_z1_rows z1;
-    TRY(em_near_create(m->comm, plan->partition, &plan->near, waves, m->timers, scratch, &z1, &m->near));
+    TRY(em_near_create(m->comm, plan->partition, &plan->method.near, waves, m->timers, scratch, &z1,
+                       &m->near));
     em_timers_lap(m->timers, EM_PHASE_NEAR_FILL);
     TRY(em_solve_create(m->comm, row_start, &z1, waves, m->timers, &m->solve));
     em_pool_free(scratch);
     em_timers_lap(m->timers, EM_PHASE_SOLVE_SETUP);
-    TRY(em_far_create(m->comm, plan->partition, &plan->far, waves, m->timers, &m->far));
+    TRY(em_far_create(m->comm, plan->partition, &plan->method.far, waves, m->timers, &m->far));
 
-    int rank, horizon = em_max(em_near_oldest_lag(m->near) + 4, em_far_horizon(plan->tree, &plan->far));
+    int rank, horizon = em_max(em_near_oldest_lag(m->near) + 4,
+                               em_far_horizon(plan->method.tree, &plan->method.far));
     MPI_Comm_rank(m->comm, &rank);
     MPI_Allreduce(MPI_IN_PLACE, &horizon, 1, MPI_INT, MPI_MAX, m->comm);
     TRY(em_agree(m->comm, allocate(m, row_start[rank], row_start[rank + 1], horizon,
-                                   em_far_reach(plan->tree, &plan->far))));
+                                   em_far_reach(plan->method.tree, &plan->method.far))));
     em_timers_lap(m->timers, EM_PHASE_FAR_SETUP);
     return ECHOMOT_OK;
 }
@@ -106,7 +112,7 @@ void em_march_begin(em_march *m, int first_wave, int waves)
     m->fresh = m->replaying = false;
 }
 
-/* Sends a new J^b on its way to the near field and the far field. */
+/* Passes a new J^b to the near field and the far field, as a source. */
 static void radiate(em_march *m, int b)
 {
     em_near_push(m->near, b, &m->currents);
@@ -119,7 +125,7 @@ int em_march_step(em_march *m, double *norm)
 {
     const int b = m->next;
     em_timers_start(m->timers);
-    em_tester_excite(m->tester, m->plan->incident, m->first_wave, m->waves, b, &m->future);
+    em_excitation_add(m->excitation, m->plan->incident, m->first_wave, m->waves, b, &m->future);
     em_timers_lap(m->timers, EM_PHASE_INCIDENT);
     if (m->replaying)
         em_near_catch_up(m->near, b, m->waves, &m->future);
@@ -128,7 +134,7 @@ int em_march_step(em_march *m, double *norm)
 
     TRY(em_solve_step(m->solve, b, &m->future, &m->currents));
     for (int wave = 0; wave < m->waves; wave++)
-        norm[wave] = em_tester_norm2(m->tester, em_ring_plane(&m->currents, b, wave));
+        norm[wave] = em_norm_squared(&m->norm, em_ring_plane(&m->currents, b, wave));
     MPI_Allreduce(MPI_IN_PLACE, norm, m->waves, MPI_DOUBLE, MPI_SUM, m->comm);
     for (int wave = 0; wave < m->waves; wave++)
         norm[wave] = sqrt(norm[wave]);
@@ -143,68 +149,69 @@ int em_march_horizon(const em_march *march)
     return march->currents.steps;
 }
 
-static int list_tap(em_march *m, em_local count, const em_global *rwg, em_march_tap **tap, em_global **rows)
+static int list_scatter(em_march *m, em_local count, const em_global *rwg, em_march_scatter **scatter,
+                        em_global **rows)
 {
     const em_global *row_of_rwg = m->plan->rows->row_of_rwg;
-    TRY(EM_ALLOC(&m->pool, *tap, 1));
-    TRY(EM_ALLOC(&m->pool, (*tap)->listed, count));
-    TRY(EM_ALLOC(&m->pool, (*tap)->values, (size_t)count * (size_t)m->currents.waves));
+    TRY(EM_ALLOC(&m->pool, *scatter, 1));
+    TRY(EM_ALLOC(&m->pool, (*scatter)->listed, count));
+    TRY(EM_ALLOC(&m->pool, (*scatter)->values, (size_t)count * (size_t)m->currents.waves));
     TRY(EM_ALLOC(&m->pool, *rows, count));
-    (*tap)->count = count;
+    (*scatter)->count = count;
     for (em_local i = 0; i < count; i++)
         (*rows)[i] = row_of_rwg[rwg[i]];
     em_sort_unique(*rows, (size_t)count);
     for (em_local i = 0; i < count; i++)
-        (*tap)->listed[i] = em_lower_bound(*rows, count, row_of_rwg[rwg[i]]);
+        (*scatter)->listed[i] = em_lower_bound(*rows, count, row_of_rwg[rwg[i]]);
     return ECHOMOT_OK;
 }
 
-int em_march_add_tap(em_march *m, em_local count, const em_global *rwg, em_march_tap **tap)
+int em_march_add_scatter(em_march *m, em_local count, const em_global *rwg, em_march_scatter **scatter)
 {
     em_global *rows = NULL;
-    TRY(em_agree(m->comm, list_tap(m, count, rwg, tap, &rows)));
+    TRY(em_agree(m->comm, list_scatter(m, count, rwg, scatter, &rows)));
     const int status =
         em_halo_create(m->comm, m->plan->partition->row_start, rows, count, (size_t)m->currents.waves,
-                       &m->timers->phase[EM_PHASE_OUTPUT], &m->pool, &(*tap)->halo);
+                       &m->timers->phase[EM_PHASE_OUTPUT], &m->pool, &(*scatter)->halo);
     em_pool_release(&m->pool, rows);
     return status;
 }
 
-static void tap_views(const em_march *m, const em_march_tap *tap, int b, em_halo_view *owned,
-                      em_halo_view *listed)
+static void scatter_views(const em_march *m, const em_march_scatter *scatter, int b, em_halo_view *owned,
+                          em_halo_view *listed)
 {
     for (int wave = 0; wave < m->waves; wave++) {
         m->planes[wave] = em_ring_plane(&m->currents, b, wave);
-        m->planes[m->waves + wave] = tap->values + (size_t)wave * (size_t)tap->count;
+        m->planes[m->waves + wave] = scatter->values + (size_t)wave * (size_t)scatter->count;
     }
     *owned = (em_halo_view){m->planes, m->waves, 1};
     *listed = (em_halo_view){m->planes + m->waves, m->waves, 1};
 }
 
-void em_march_read(em_march *m, em_march_tap *tap, int b, float *coefficients)
+void em_march_read(em_march *m, em_march_scatter *scatter, int b, float *coefficients)
 {
     em_halo_view owned, listed;
-    tap_views(m, tap, b, &owned, &listed);
-    em_halo_fetch_begin(tap->halo, owned, listed);
-    em_halo_end(tap->halo);
-    for (int wave = 0; wave < m->waves; wave++, coefficients += tap->count)
-#pragma omp parallel for if (tap->count > 20000)
-        for (em_local i = 0; i < tap->count; i++)
-            coefficients[i] = b < 0 ? 0 : listed.plane[wave][tap->listed[i]];
+    scatter_views(m, scatter, b, &owned, &listed);
+    em_halo_fetch_begin(scatter->halo, owned, listed);
+    em_halo_end(scatter->halo);
+    for (int wave = 0; wave < m->waves; wave++, coefficients += scatter->count)
+#pragma omp parallel for if (scatter->count > 20000)
+        for (em_local i = 0; i < scatter->count; i++)
+            coefficients[i] = b < 0 ? 0 : listed.plane[wave][scatter->listed[i]];
 }
 
-void em_march_replay(em_march *m, em_march_tap *tap, int b, const float *coefficients)
+void em_march_replay(em_march *m, em_march_scatter *scatter, int b, const float *coefficients)
 {
     em_halo_view owned, listed;
-    tap_views(m, tap, b, &owned, &listed);
-    for (int wave = 0; wave < m->waves; wave++, coefficients += tap->count) {
-        for (em_local i = 0; i < tap->count; i++)
-            listed.plane[wave][tap->listed[i]] = coefficients[i];
+    scatter_views(m, scatter, b, &owned, &listed);
+    for (int wave = 0; wave < m->waves; wave++, coefficients += scatter->count) {
+        for (em_local i = 0; i < scatter->count; i++)
+            listed.plane[wave][scatter->listed[i]] = coefficients[i];
         memset(owned.plane[wave], 0, m->currents.stride * sizeof(float));
         memset(em_ring_plane(&m->future, b, wave), 0, m->future.stride * sizeof(float));
     }
-    em_halo_add_begin(tap->halo, listed, owned);
-    em_halo_end(tap->halo);
+    em_halo_add_begin(scatter->halo, listed, owned);
+    em_halo_end(scatter->halo);
     m->replaying = true;
     radiate(m, b);
 }

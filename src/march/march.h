@@ -1,12 +1,12 @@
 /*
- * Marching on in time. J(t) = sum_b J^b N(t / dt - b), with N the quadratic B-spline on [0, 3], so
+ * Marching on in time (MOT). J(t) = sum_b J^b N(t / dt - b), with N the quadratic B-spline on [0, 3], so
  * J(a dt) = (J^(a-1) + J^(a-2)) / 2. Step a = 1, 2, ... solves for J^(a-1). All functions are collective.
  */
 #ifndef EM_MARCH_H
 #define EM_MARCH_H
 
 #include "base/timers.h"
-#include "march/plan.h"
+#include "plan/plan.h"
 
 typedef struct em_march em_march;
 
@@ -23,19 +23,19 @@ int em_march_step(em_march *march, double *norm);
 /** How many of the latest J^b the march keeps; they suffice to resume it. Not collective. */
 int em_march_horizon(const em_march *march);
 
-/** A rank's choice of RWG functions, whose coefficients it wants wherever they are computed. */
-typedef struct em_march_tap em_march_tap;
+/** A scatter between the solver's rows, on whichever rank, and this rank's list of RWG functions. */
+typedef struct em_march_scatter em_march_scatter;
 
-/** `rwg` lists `count` different functions in the mesh's numbering, in any order. The march owns the tap. */
-int em_march_add_tap(em_march *march, em_local count, const em_global *rwg, em_march_tap **tap);
+/** `rwg` lists `count` different functions in the mesh's numbering, in any order. The march owns it. */
+int em_march_add_scatter(em_march *march, em_local count, const em_global *rwg, em_march_scatter **scatter);
 
 /** Fills `coefficients` [wave][count] with J^b in A/m, for b within the horizon; zeros for b < 0. */
-void em_march_read(em_march *march, em_march_tap *tap, int b, float *coefficients);
+void em_march_read(em_march *march, em_march_scatter *scatter, int b, float *coefficients);
 
 /**
  * Resuming: after em_march_begin, call this for b = max(0, n - horizon) ... n - 1 in turn, with what
- * em_march_read gave. The next step then solves for J^n. The ranks' taps must hold each function once.
+ * em_march_read gave. The next step then solves for J^n. The ranks' scatters must hold each function once.
  */
-void em_march_replay(em_march *march, em_march_tap *tap, int b, const float *coefficients);
+void em_march_replay(em_march *march, em_march_scatter *scatter, int b, const float *coefficients);
 
 #endif

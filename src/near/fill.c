@@ -245,7 +245,7 @@ static void add_pairs(em_filler *f, const member *test, const member *const *sou
 {
     const em_octree *tree = f->rows->tree;
     em_cfie cfie = f->options.cfie;
-    cfie.theta = em_cfie_theta(&cfie, tree->surface, tree->triangle[test->place]);
+    cfie.mfie_weight = em_cfie_mfie_weight(&cfie, tree->surface, tree->triangle[test->place]);
     unsigned close = 0;
     for (int lane = 0; lane < lanes; lane++) {
         close |= (unsigned)(test->refined && are_close(&test->shape, &source[lane]->shape)) << lane;

@@ -2,8 +2,8 @@
 #ifndef EM_FILL_H
 #define EM_FILL_H
 
+#include "model/cfie.h"
 #include "near/packer.h"
-#include "tree/cfie.h"
 
 typedef struct {
     em_cfie cfie;

@@ -32,6 +32,6 @@ void em_identity_band(const em_cfie *cfie, const em_triangle *triangle, double e
                                cfie->zeta * em_spline_at_knot(order, lag + 1);
         for (int pair = 0; pair < EM_SIDE_PAIRS; pair++)
             entry[lag][pair] =
-                cfie->theta / 2 * in_time * em_half_function_product(triangle, pair / 3, pair % 3);
+                cfie->mfie_weight / 2 * in_time * em_half_function_product(triangle, pair / 3, pair % 3);
     }
 }

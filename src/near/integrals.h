@@ -4,7 +4,7 @@
 
 #include "base/cpu.h"
 #include "base/quadrature.h"
-#include "tree/cfie.h"
+#include "model/cfie.h"
 
 enum { EM_BATCH = 8, EM_SIDE_PAIRS = 9 };
 
@@ -31,12 +31,12 @@ typedef struct {
 /** The most lags in a band between triangles with sides up to `longest`. */
 int em_band_limit(const em_cfie *cfie, double longest);
 
-/** cfie->theta is the test triangle's own. */
+/** cfie->mfie_weight is the test triangle's own. */
 typedef void em_integrate_kernel(const em_cfie *cfie, const em_triangle *test, const em_rule *rule,
                                  const em_source_batch *sources, em_band_batch *bands);
 EM_ISA_DECLARE(em_integrate_kernel, em_integrate);
 
-/** The entries of theta (rate d/dt + zeta) J/2 on a triangle, for lags 0, 1 and 2. */
+/** The entries of mfie_weight (rate d/dt + zeta) J/2 on a triangle, for lags 0, 1 and 2. */
 void em_identity_band(const em_cfie *cfie, const em_triangle *triangle, double entry[3][EM_SIDE_PAIRS]);
 
 #endif

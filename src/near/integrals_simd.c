@@ -152,10 +152,10 @@ typedef struct {
     vdouble fv[EM_SIDE_PAIRS], nv[3];
     vvec source_normal;
     vdouble z, whole_angle;
-} tester;
+} test_side;
 
 /* Adds the tested equation for the current (t)_+^d, at t = radius. */
-KERNEL void add_radius(const em_cfie *cfie, const tester *t, const side_sums *s, vdouble radius, int d,
+KERNEL void add_radius(const em_cfie *cfie, const test_side *t, const side_sums *s, vdouble radius, int d,
                        double to[EM_SIDE_PAIRS][EM_BATCH], int lane)
 {
     const vdouble zero = {0}, z = t->z, *a = s->a, u = vmax(radius - vabs(z), zero);
@@ -164,11 +164,12 @@ KERNEL void add_radius(const em_cfie *cfie, const tester *t, const side_sums *s,
     UNROLL
     for (int n = 1; n < d; n++)
         wu *= u;
-    const double order = d, rate = cfie->theta * cfie->rate * order, zeta = cfie->theta * cfie->zeta;
+    const double order = d, rate = cfie->mfie_weight * cfie->rate * order,
+                 zeta = cfie->mfie_weight * cfie->zeta;
     const vdouble scalar = order * (wu - expand(d - 1, radius, a[0], a[1], a[2], a[3], a[4]));
     const vdouble charge =
         (wu * u * u - expand(d + 1, radius, a[0], a[1], a[2], a[3], a[4])) * (4 / (order + 1));
-    /* `moment` is -Int U'' (y - x) dS, and `gradient` is -theta grad (rate d/dt + zeta) I_d. */
+    /* `moment` is -Int U'' (y - x) dS, and `gradient` is -mfie_weight grad (rate d/dt + zeta) I_d. */
     const vvec in_plane = expand_vector(d - 1, radius, e[1], e[2], e[3], e[3]);
     const vvec moment = add_scaled(add_scaled((vvec){zero, zero, zero}, zero + order, in_plane), scalar * z,
                                    t->source_normal);
@@ -207,7 +208,7 @@ KERNEL void add_point(const job *job, int point, int lane, vdouble first, int ra
     const view v = look_from(x, job->sources, lane);
     const distances d = measure(&v);
     const side_sums whole = sum_sides(&v, &d, job->sources, lane, false, first, order);
-    tester t;
+    test_side t;
     t.weight = job->rule->weight[point];
     t.normal = job->test->normal;
     t.source_normal = load_vector(job->sources->normal, lane);

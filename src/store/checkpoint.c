@@ -10,10 +10,10 @@ static int define_all(em_h5 *file, const void *head)
     TRY(em_h5_define_attribute(file, "next_step", EM_H5_INT, &h->step));
     const em_h5_box history = {.rank = 3, .count = {h->history, h->waves, h->rwg_count}};
     const em_h5_box sums = {.rank = 3, .count = {h->waves, h->span, h->rwg_count}};
-    const em_h5_box watch = {.rank = 2, .count = {h->waves, h->watch}};
+    const em_h5_box monitor = {.rank = 2, .count = {h->waves, h->monitor_size}};
     TRY(em_h5_define(file, "/history", EM_H5_FLOAT, history, "A/m", NULL));
     TRY(em_h5_define(file, "/sums", EM_H5_FLOAT, sums, "A/m", NULL));
-    return em_h5_define(file, "/watch", EM_H5_DOUBLE, watch, "A", NULL);
+    return em_h5_define(file, "/watch", EM_H5_DOUBLE, monitor, "A", NULL);
 }
 
 static em_h5_box history_box(const em_checkpoint *c, int first_step, int steps, int first_wave, int waves)
@@ -32,9 +32,10 @@ static em_h5_box sums_box(const em_checkpoint *c, int wave)
                        .first = {wave - c->head.first_wave, 0, c->rwgs.first}};
 }
 
-static em_h5_box watch_box(const em_checkpoint *c, int wave, int waves)
+static em_h5_box monitor_box(const em_checkpoint *c, int wave, int waves)
 {
-    return (em_h5_box){.rank = 2, .count = {waves, c->head.watch}, .first = {wave - c->head.first_wave}};
+    return (em_h5_box){
+        .rank = 2, .count = {waves, c->head.monitor_size}, .first = {wave - c->head.first_wave}};
 }
 
 int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_head *head,
@@ -42,7 +43,7 @@ int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_hea
 {
     *checkpoint = (em_checkpoint){.comm = comm, .rwgs = em_share_of(comm, head->rwg_count), .head = *head};
     const double bytes =
-        head->waves * (4.0 * (head->history + head->span) * head->rwg_count + 8.0 * head->watch) +
+        head->waves * (4.0 * (head->history + head->span) * head->rwg_count + 8.0 * head->monitor_size) +
         (double)strlen(head->identity.case_text) + 16384;
     return em_h5_draft(comm, path, EM_CHECKPOINT_FORMAT, EM_CHECKPOINT_VERSION, bytes, define_all, head,
                        &checkpoint->file);
@@ -56,13 +57,13 @@ int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int s
                        history_box(checkpoint, first_step, steps, h->first_wave, h->waves), coefficients);
 }
 
-int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *watch)
+int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *monitor)
 {
     int rank;
     MPI_Comm_rank(checkpoint->comm, &rank);
     TRY(em_h5_write(&checkpoint->file, "/sums", EM_H5_FLOAT, sums_box(checkpoint, wave), sums));
-    return em_h5_write(&checkpoint->file, "/watch", EM_H5_DOUBLE, watch_box(checkpoint, wave, rank == 0),
-                       watch);
+    return em_h5_write(&checkpoint->file, "/watch", EM_H5_DOUBLE, monitor_box(checkpoint, wave, rank == 0),
+                       monitor);
 }
 
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status)
@@ -72,18 +73,18 @@ int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int statu
 
 static int read_head(em_h5 *file, em_pool *pool, em_checkpoint_head *h)
 {
-    em_h5_box history, sums, watch;
+    em_h5_box history, sums, monitor;
     TRY(em_identity_read(file, pool, &h->identity));
     TRY(em_h5_read_attribute(file, "first_wave", EM_H5_INT, &h->first_wave));
     TRY(em_h5_read_attribute(file, "next_step", EM_H5_INT, &h->step));
     TRY(em_h5_read_shape(file, "/history", 3, &history));
     TRY(em_h5_read_shape(file, "/sums", 3, &sums));
-    TRY(em_h5_read_shape(file, "/watch", 2, &watch));
+    TRY(em_h5_read_shape(file, "/watch", 2, &monitor));
     h->history = (int)history.count[0];
     h->waves = (int)history.count[1];
     h->rwg_count = (int)history.count[2];
     h->span = (int)sums.count[1];
-    h->watch = (int)watch.count[1];
+    h->monitor_size = (int)monitor.count[1];
     if (h->first_wave < 0 || h->waves < 1 || h->history < 1 || h->history > h->step)
         return em_h5_damaged(file, "/history");
     return ECHOMOT_OK;
@@ -113,8 +114,8 @@ int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave,
                       history_box(checkpoint, b, 1, first_wave, waves), coefficients);
 }
 
-int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *watch)
+int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *monitor)
 {
     TRY(em_h5_read(&checkpoint->file, "/sums", EM_H5_FLOAT, sums_box(checkpoint, wave), sums));
-    return em_h5_read(&checkpoint->file, "/watch", EM_H5_DOUBLE, watch_box(checkpoint, wave, 1), watch);
+    return em_h5_read(&checkpoint->file, "/watch", EM_H5_DOUBLE, monitor_box(checkpoint, wave, 1), monitor);
 }

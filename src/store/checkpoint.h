@@ -7,10 +7,10 @@
 typedef struct {
     em_identity identity;
     int first_wave, waves;
-    int step;    /* the next one */
-    int history; /* J^b is kept for step - history <= b < step */
-    int span;    /* rows of the filter's sums */
-    int watch;   /* numbers that record a wave's rise and decay */
+    int step;         /* the next one */
+    int history;      /* J^b is kept for step - history <= b < step */
+    int span;         /* rows of the filter's sums */
+    int monitor_size; /* numbers that record a wave's rise and decay */
     int rwg_count;
 } em_checkpoint_head;
 
@@ -31,8 +31,8 @@ int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_hea
 int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int steps,
                                 const float *coefficients);
 
-/** `sums` is [span][share]; `watch` is the same on every rank. */
-int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *watch);
+/** `sums` is [span][share]; `monitor` is the same on every rank. */
+int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *monitor);
 
 /** If `status` is good, the draft takes the place of the last checkpoint. Otherwise that one stays. */
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status);
@@ -45,6 +45,6 @@ void em_checkpoint_close(em_checkpoint *checkpoint);
 /** Fills `coefficients` [waves][share] with J^b. */
 int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave, int waves,
                                float *coefficients);
-int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *watch);
+int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *monitor);
 
 #endif

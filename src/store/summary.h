@@ -12,6 +12,15 @@ typedef struct {
     em_wave_progress *progress; /* by wave */
 } em_summary;
 
+/** The most steps that any of the waves has. */
+static inline int em_most_steps_done(const em_wave_progress *progress, int waves)
+{
+    int most = 0;
+    for (int wave = 0; wave < waves; wave++)
+        most = em_max(most, progress[wave].steps);
+    return most;
+}
+
 int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary);
 
 /** Opens the result at `path`, reads its summary and closes it. */

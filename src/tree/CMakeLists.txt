@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE curve.c halo.c octree.c partition.c rows.c surface.c thickness.c)
+target_sources(echomot_core PRIVATE curve.c halo.c octree.c partition.c rows.c)

@@ -7,7 +7,7 @@
 #ifndef EM_OCTREE_H
 #define EM_OCTREE_H
 
-#include "tree/surface.h"
+#include "model/surface.h"
 
 enum {
     EM_MAX_DEPTH = 18,

@@ -1,8 +1,8 @@
 /* Each operator of the FMM against direct sums, on a tree with triangles on several levels. */
 #include "base/quadrature.h"
 #include "far/leaves.h"
-#include "far/link.h"
 #include "far/m2l.h"
+#include "far/m2m_l2l.h"
 #include "far/top.h"
 #include "support/bodies.h"
 
@@ -119,19 +119,19 @@ static void check_m2l(const em_stage *s)
     em_top_destroy(&top);
 }
 
-static void check_link(const em_stage *parents, const em_stage *children)
+static void check_m2m_l2l(const em_stage *parents, const em_stage *children)
 {
-    em_link *link;
-    CHECK_OK(em_link_create(parents, children, &link));
+    em_m2m_l2l *op;
+    CHECK_OK(em_m2m_l2l_create(parents, children, &op));
     for (size_t i = 0; i < own_floats(children); i++)
         children->moments[i] =
             (float)(0.2 + noise(children->first + (int)(i / em_stage_cell_floats(children)), 0,
                                 (int)(i % children->floats)));
     for (int interval = 0; interval < 2; interval++) {
         memset(parents->moments, 0, own_floats(parents) * sizeof(float));
-        em_link_collect(link, 1, 0);
-        em_link_collect(link, 1, 1);
-        em_link_raise(link, 1);
+        em_m2m_collect(op, 1, 0);
+        em_m2m_collect(op, 1, 1);
+        em_m2m_finish(op, 1);
     }
     for (int moment = 0; moment < EM_MOMENTS; moment++)
         CHECK_BELOW(fabs(weighted_moments(parents, moment % parents->times, moment) /
@@ -139,11 +139,11 @@ static void check_link(const em_stage *parents, const em_stage *children)
                          1),
                     1e-4);
 
-    em_link_lower(link, 1, polynomial_locals(parents));
+    em_l2l_begin(op, 1, polynomial_locals(parents));
     mismatch m = {0};
     for (int half = 0; half < 2; half++) {
         memset(children->arrivals, 0, own_floats(children) * sizeof(float));
-        em_link_hand_down(link, 1, half);
+        em_l2l_apply(op, 1, half);
         for (size_t i = 0; i < own_floats(children); i++) {
             const int index = (int)(i % children->floats),
                       time = (int)(i / children->floats % children->times);
@@ -181,7 +181,7 @@ static void integrate_row(const em_stage *s, em_global row, double moments[EM_MO
         }
         moments[EM_CHARGE] += divergence * polynomial(x, EM_CHARGE);
         tests[1] += divergence * polynomial(x, EM_CHARGE);
-        tests[2] -= s->scheme->cfie.theta * vec3_dot(f, vec3_cross(t.normal, curl));
+        tests[2] -= s->scheme->cfie.mfie_weight * vec3_dot(f, vec3_cross(t.normal, curl));
     }
 }
 
@@ -228,7 +228,7 @@ int main(int argc, char **argv)
     CHECK(l.tree->depth == 3);
     for (int paper = 0; paper < 2; paper++) {
         const em_far_scheme scheme = {
-            .cfie = {.step = 0.024, .theta = 0.8, .rate = 1, .zeta = 1.5, .spline_order = 2},
+            .cfie = {.step = 0.024, .mfie_weight = 0.8, .rate = 1, .zeta = 1.5, .spline_order = 2},
             .test_points = 3,
             .source_points = 3,
             .kernel_derivatives = 1,
@@ -245,7 +245,7 @@ int main(int argc, char **argv)
             check_m2l(&stage[depth]);
             check_leaves(&stage[depth], &l);
             if (depth > 1)
-                check_link(&stage[depth - 1], &stage[depth]);
+                check_m2m_l2l(&stage[depth - 1], &stage[depth]);
         }
         em_pool_free(&pool);
     }

@@ -1,2 +1,2 @@
-echomot_unit_test(watch)
+echomot_unit_test(monitor)
 echomot_unit_test(march RANKS 3)

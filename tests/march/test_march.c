@@ -1,6 +1,5 @@
 /* Properties of the whole march, on a graded sphere with a tree of several levels. */
 #include "march/march.h"
-#include "march/plan_parts.h"
 #include "support/bodies.h"
 
 #include <petscsys.h>
@@ -15,8 +14,8 @@ typedef struct {
     em_plan *plan;
     em_march *march;
     em_timers timers;
-    em_march_tap *all, *share; /* every function on every rank; every function on the last rank */
-    size_t floats;             /* of a step */
+    em_march_scatter *all, *share; /* every function on every rank; every function on the last rank */
+    size_t floats;                 /* of a step */
 } job;
 
 static void start(job *j, MPI_Comm comm, const em_mesh *mesh, const char *solver)
@@ -39,8 +38,8 @@ static void start(job *j, MPI_Comm comm, const em_mesh *mesh, const char *solver
     CHECK_OK(EM_ALLOC(&j->pool, functions, mesh->rwg_count));
     for (em_global f = 0; f < mesh->rwg_count; f++)
         functions[f] = f;
-    CHECK_OK(em_march_add_tap(j->march, mesh->rwg_count, functions, &j->all));
-    CHECK_OK(em_march_add_tap(j->march, rank == ranks - 1 ? mesh->rwg_count : 0, functions, &j->share));
+    CHECK_OK(em_march_add_scatter(j->march, mesh->rwg_count, functions, &j->all));
+    CHECK_OK(em_march_add_scatter(j->march, rank == ranks - 1 ? mesh->rwg_count : 0, functions, &j->share));
 }
 
 static void stop(job *j)
@@ -83,7 +82,7 @@ int main(int argc, char **argv)
     em_mesh *mesh = graded_sphere(6, 0.4);
     job fast, alone, direct;
     start(&fast, MPI_COMM_WORLD, mesh, tree);
-    CHECK(fast.plan->tree->depth == 2 && fast.plan->census.level[1].triangles > 0);
+    CHECK(fast.plan->method.tree->depth == 2 && fast.plan->method.counts.level[1].triangles > 0);
     const float *currents = solve(&fast, 0, NULL);
 
     /* The horizon suffices to resume, at steps that end an interval and at steps that do not. */
@@ -95,7 +94,7 @@ int main(int argc, char **argv)
     CHECK_BELOW(difference(&fast, currents, solve(&alone, 0, NULL), 0), 1e-5);
 
     start(&direct, MPI_COMM_WORLD, mesh, "method=direct\n");
-    CHECK_BELOW(difference(&fast, currents, solve(&direct, 0, NULL), 0), fast.plan->error);
+    CHECK_BELOW(difference(&fast, currents, solve(&direct, 0, NULL), 0), fast.plan->method.error);
     stop(&fast);
     stop(&alone);
     stop(&direct);

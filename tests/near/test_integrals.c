@@ -28,7 +28,7 @@ static void add_piece(const em_cfie *cfie, const em_triangle *test, const em_tri
             const vec3 f = vec3_sub(x, test->corner[pair / 3]), g = vec3_sub(y, source->corner[pair % 3]);
             const vec3 curl = vec3_cross(vec3_scale(slope / r, apart), g);
             const double value = (vec3_dot(f, g) * n2 + 4 * n0) / r -
-                                 cfie->theta * vec3_dot(f, vec3_cross(test->normal, curl));
+                                 cfie->mfie_weight * vec3_dot(f, vec3_cross(test->normal, curl));
             sum[lag][pair] +=
                 value * area * test->side[pair / 3] * source->side[pair % 3] / (16 * M_PI * source->area);
         }
@@ -101,7 +101,7 @@ static void check_position(const em_triangle *source, vec3 x, vec3 apex, bool ti
     static band expected, found, portable, quadratic;
     for (int i = 0; i < 3; i++) {
         const em_cfie cfie = {
-            .step = 0.125, .theta = 0.7, .rate = 1, .zeta = 1.3, .spline_order = (int[]){2, 3, 1}[i]};
+            .step = 0.125, .mfie_weight = 0.7, .rate = 1, .zeta = 1.3, .spline_order = (int[]){2, 3, 1}[i]};
         analytic(&cfie, &test, source, EM_ISA_PORTABLE, lane, portable);
         if (i == 0)
             memcpy(quadratic, portable, sizeof quadratic);
@@ -124,8 +124,8 @@ static void identity_matches_quadrature(const em_triangle *t)
     em_rule_init(&rule, 6);
     for (int d = 1; d <= 3; d++) {
         double entry[3][EM_SIDE_PAIRS];
-        em_identity_band(&(em_cfie){.step = 0.1, .theta = 0.7, .rate = 1, .zeta = 1.3, .spline_order = d}, t,
-                         entry);
+        em_identity_band(
+            &(em_cfie){.step = 0.1, .mfie_weight = 0.7, .rate = 1, .zeta = 1.3, .spline_order = d}, t, entry);
         for (int pair = 0; pair < EM_SIDE_PAIRS; pair++) {
             double gram = 0;
             for (int i = 0; i < rule.count; i++) {

@@ -5,8 +5,8 @@ import unittest
 
 from harness import SOURCE
 
-FOLDERS = "base case mesh incident tree near far store march fields api cli".split()
-LIBRARIES = {"petsc": {"march"}, "fftw": {"far"}, "hdf5": {"store"}, "ini.h": {"case"}}
+FOLDERS = "base case mesh model incident tree near far solve plan march store run fields api cli".split()
+LIBRARIES = {"petsc": {"solve"}, "fftw": {"far"}, "hdf5": {"store"}, "ini.h": {"case"}}
 
 
 def includes(folder):

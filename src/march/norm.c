@@ -1,0 +1,31 @@
+#include "march/norm.h"
+
+/* What the triangle at `place` adds to <f, f> of a row. */
+static float half_of(const em_rows *rows, em_global row, em_global place)
+{
+    const em_surface *surface = rows->tree->surface;
+    const em_triangle shape = em_surface_triangle(surface, rows->tree->triangle[place]);
+    int slot = 0;
+    while (rows->of_triangle[place].row[slot] != row)
+        slot++;
+    return (float)(surface->length * surface->length * em_half_function_product(&shape, slot / 2, slot / 2));
+}
+
+int em_norm_init(em_norm *norm, const em_rows *rows, em_global first, em_global end, em_pool *pool)
+{
+    norm->rows = end - first;
+    TRY(EM_ALLOC(pool, norm->gram, norm->rows));
+    for (em_global row = first; row < end; row++)
+        norm->gram[row - first] =
+            half_of(rows, row, rows->place[row][0]) + half_of(rows, row, rows->place[row][1]);
+    return ECHOMOT_OK;
+}
+
+double em_norm_squared(const em_norm *norm, const float *current)
+{
+    double sum = 0;
+#pragma omp parallel for simd reduction(+ : sum) if (parallel : norm->rows > 20000)
+    for (em_local row = 0; row < norm->rows; row++)
+        sum += (double)current[row] * current[row] * norm->gram[row];
+    return sum;
+}

@@ -1,0 +1,1 @@
+target_sources(echomot_core PRIVATE surface.c thickness.c)

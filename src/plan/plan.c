@@ -1,0 +1,93 @@
+#include "plan/plan.h"
+
+#include "plan/record.h"
+#include "plan/spectrum.h"
+#include "plan/step.h"
+
+/* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
+static const double RINGING_TRANSITS = 4;
+
+static int expect_steps(const em_plan *plan, double ringing)
+{
+    if (plan->spec->steps > 0)
+        return plan->spec->steps;
+    double passed = 0;
+    for (int wave = 0; wave < em_incident_wave_count(plan->incident); wave++)
+        passed = fmax(passed, em_incident_passed(plan->incident, wave));
+    return (int)fmin(EM_MOST_STEPS, ceil((passed + ringing) / plan->outline.step));
+}
+
+static int choose_method(em_plan *plan)
+{
+    const em_case *spec = plan->spec;
+    em_plan_outline *outline = &plan->outline;
+    TRY(em_plan_choose_step(&plan->surface, plan->units, plan->incident, spec->step, &outline->step));
+    outline->transit = vec3_norm(plan->surface.extent) * plan->units.second;
+    const double ringing = RINGING_TRANSITS * outline->transit;
+    outline->expected_steps = expect_steps(plan, ringing);
+    const em_error_model model = em_plan_error_model(&plan->surface, plan->units, plan->incident,
+                                                     outline->step, spec->incident.max_frequency);
+    /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
+    TRY(em_plan_method_choose(&spec->solver, &plan->surface, &model, outline->step / plan->units.second,
+                              ringing / outline->step, &plan->method));
+    outline->fast = em_plan_method_is_fast(&plan->method);
+    outline->checksum = em_plan_checksum(&plan->method);
+    return ECHOMOT_OK;
+}
+
+static int divide_among_ranks(em_plan *plan)
+{
+    const em_resources *resources = &plan->resources;
+    TRY(em_rows_create(plan->method.tree, &plan->rows));
+    TRY(em_partition_create(plan->rows, resources->ranks, &plan->partition));
+    TRY(em_plan_predict_costs(&plan->method, plan->partition, resources->threads, &plan->pool, &plan->costs));
+    const int waves = em_incident_wave_count(plan->incident), given = plan->spec->solver.wave_block;
+    plan->outline.wave_block =
+        given > 0 ? em_min(waves, given)
+                  : em_plan_choose_wave_block(&plan->costs, waves, resources->bytes_per_rank);
+    return ECHOMOT_OK;
+}
+
+int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
+                   em_resources resources, em_plan **plan)
+{
+    const em_surface surface = em_surface_of(mesh);
+    const em_units units = em_units_of(surface.length, spec->epsilon, spec->mu);
+    TRY(EM_CREATE(*plan, .spec = spec, .incident = incident, .resources = resources, .surface = surface,
+                  .units = units));
+    int status = choose_method(*plan);
+    if (status == ECHOMOT_OK)
+        status = divide_among_ranks(*plan);
+    if (status != ECHOMOT_OK)
+        em_plan_destroy(plan);
+    return status;
+}
+
+void em_plan_destroy(em_plan **plan)
+{
+    if (!*plan)
+        return;
+    em_partition_destroy(&(*plan)->partition);
+    em_rows_destroy(&(*plan)->rows);
+    em_plan_method_free(&(*plan)->method);
+    EM_DESTROY(*plan);
+}
+
+int em_plan_check_memory(const em_plan *plan)
+{
+    const double needed = em_plan_peak_bytes(&plan->costs, plan->outline.wave_block);
+    if (needed <= plan->resources.bytes_per_rank)
+        return ECHOMOT_OK;
+    const em_solver_options *options = &plan->spec->solver;
+    const char *advice =
+        plan->outline.wave_block > 1           ? "lower solver.wave_block"
+        : options->order && plan->outline.fast ? "set a solver.tolerance instead of solver.order"
+        : plan->outline.fast                   ? "raise solver.tolerance"
+        : options->method == EM_METHOD_DIRECT && !em_plan_why_not_fmm(options, &plan->surface)
+            ? "set solver.method = auto"
+            : "use a longer time.step";
+    return em_fail(ECHOMOT_ERR_MEMORY,
+                   "the run needs about %.3g GB of memory on its largest rank, which has %.3g GB "
+                   "(solver.memory); spread it over more nodes, coarsen the mesh, or %s",
+                   1e-9 * needed, 1e-9 * plan->resources.bytes_per_rank, advice);
+}

@@ -1,0 +1,16 @@
+/* The choice of the time step. */
+#ifndef EM_PLAN_STEP_H
+#define EM_PLAN_STEP_H
+
+#include "incident/incident.h"
+#include "model/surface.h"
+#include "model/units.h"
+
+/**
+ * Sets *chosen, in seconds: to `given`, or if that is 0 to a default for the mesh and the pulse. Warns if the
+ * step or the mesh is too coarse for the pulse.
+ */
+int em_plan_choose_step(const em_surface *surface, em_units units, const em_incident *incident, double given,
+                        double *chosen);
+
+#endif

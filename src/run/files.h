@@ -1,0 +1,25 @@
+/* A run's claim on its files: their names, the lock, and whether an existing result may be replaced. */
+#ifndef EM_RUN_FILES_H
+#define EM_RUN_FILES_H
+
+#include "case/case.h"
+#include "store/disk.h"
+#include "store/summary.h"
+
+/** Starts as {.lock = -1}. */
+typedef struct {
+    em_file_names names;
+    int lock; /* held by rank 0 */
+} em_run_files;
+
+/**
+ * Collective. Locks the result. On a restart, fills `earlier` from it, in `pool`, or leaves its wave count 0
+ * if there is no result. Otherwise refuses to replace a run that could still be resumed.
+ */
+int em_run_files_claim(MPI_Comm comm, const em_output_options *options, bool restart, em_pool *pool,
+                       em_run_files *files, em_summary *earlier);
+
+/** Not collective. Gives up the lock, if it is held. */
+void em_run_files_release(em_run_files *files);
+
+#endif

@@ -1,0 +1,99 @@
+#include "run/run.h"
+
+#include "base/log.h"
+#include "run/describe.h"
+#include "run/result.h"
+#include "solve/petsc_session.h"
+
+#include <omp.h>
+
+int em_run_create(MPI_Comm comm, const em_case *draft, const em_mesh *mesh, em_run **run)
+{
+    int status = em_agree(
+        comm, EM_CREATE(*run, .inputs.comm = MPI_COMM_NULL, .files.lock = -1, .clock.born = em_now()));
+    if (status == ECHOMOT_OK) {
+        em_timers_start(&(*run)->timers);
+        status = em_run_inputs_load(comm, draft, mesh, &(*run)->inputs);
+        em_timers_lap(&(*run)->timers, EM_PHASE_PLAN);
+    }
+    if (status != ECHOMOT_OK)
+        em_run_destroy(run);
+    return status;
+}
+
+void em_run_destroy(em_run **run)
+{
+    em_run *r = *run;
+    if (!r)
+        return;
+    em_progress_clear(&r->progress);
+    em_attempt_discard(&r->attempt);
+    if (r->has_session)
+        em_petsc_close();
+    em_run_files_release(&r->files);
+    em_run_inputs_free(&r->inputs);
+    EM_DESTROY(*run);
+}
+
+int em_run_dry(em_run *run, int ranks, int threads, FILE *stream)
+{
+    const em_run_inputs *inputs = &run->inputs;
+    em_attempt *attempt = &run->attempt;
+    em_resources assumed = inputs->resources;
+    assumed.ranks = ranks > 0 ? ranks : assumed.ranks;
+    assumed.threads = threads > 0 ? threads : ranks > 0 ? 1 : assumed.threads;
+    TRY(em_attempt_plan(attempt, inputs, inputs->spec, assumed, &run->files.names, NULL));
+    TRY(em_agree(inputs->comm, em_run_describe(attempt->plan, attempt->output, stream)));
+    const int fits = em_agree(inputs->comm, em_plan_check_memory(attempt->plan->plan));
+    if (fits == ECHOMOT_OK || ranks == 0 || inputs->spec->solver.memory > 0)
+        return fits;
+    em_warn("%s", em_error_message()); /* assumed ranks are on a machine whose memory we do not know */
+    return ECHOMOT_OK;
+}
+
+static int build_march(em_run *run)
+{
+    em_attempt *attempt = &run->attempt;
+    em_timers_lap(&run->timers, EM_PHASE_OUTPUT);
+    if (!run->has_session)
+        TRY(em_petsc_open(run->inputs.comm, run->option_count, run->options));
+    run->has_session = true;
+    omp_set_num_threads(run->inputs.resources.threads); /* PETSc may have set its own */
+    em_timers_lap(&run->timers, EM_PHASE_SOLVE_SETUP);
+    em_log("building the matrices");
+    TRY(em_block_build(&attempt->block, attempt->plan->plan, attempt->plan->length.transit, attempt->output,
+                       &run->timers));
+    em_log("marching, %.1f s after the start", em_now() - run->clock.born);
+    return ECHOMOT_OK;
+}
+
+static int begin_attempt(em_run *run, const em_case *spec, const em_summary *earlier)
+{
+    const em_run_inputs *inputs = &run->inputs;
+    em_attempt *attempt = &run->attempt;
+    TRY(em_attempt_plan(attempt, inputs, spec, inputs->resources, &run->files.names, earlier));
+    TRY(em_agree(inputs->comm, em_run_describe(attempt->plan, attempt->output, em_log_stream())));
+    TRY(em_agree(inputs->comm, em_plan_check_memory(attempt->plan->plan)));
+    em_timers_lap(&run->timers, EM_PHASE_PLAN);
+    TRY(em_attempt_open_result(attempt, earlier));
+    return em_run_result_waves_left(attempt->output) > 0 ? build_march(run) : ECHOMOT_OK;
+}
+
+int em_run_start(em_run *run)
+{
+    const em_case *spec = run->inputs.spec;
+    em_summary earlier;
+    em_timers_start(&run->timers);
+    TRY(em_run_files_claim(run->inputs.comm, &spec->output, run->restart, &run->pool, &run->files, &earlier));
+    return begin_attempt(run, spec, earlier.wave_count > 0 ? &earlier : NULL);
+}
+
+int em_run_start_again(em_run *run, const em_case *spec)
+{
+    const em_case copy = *spec; /* which may lie in the attempt that is discarded */
+    em_progress_clear(&run->progress);
+    em_timers_start(&run->timers);
+    TRY(begin_attempt(run, &copy, NULL));
+    run->clock.saved_at = run->clock.stepped_at = em_now(); /* the set-up must not count as a long step */
+    return ECHOMOT_OK;
+}

@@ -1,0 +1,2 @@
+target_sources(echomot_core PRIVATE ilu.c petsc_session.c petsc_status.c schwarz.c solve.c z1.c)
+echomot_simd_sources(echomot_core csr_simd.c)

@@ -1,0 +1,25 @@
+/*
+ * Incomplete LU factors of one thread's part of Z1. PETSc's own cannot be applied by threads, or to many
+ * waves.
+ */
+#ifndef EM_ILU_H
+#define EM_ILU_H
+
+#include "base/pool.h"
+#include "solve/csr.h"
+
+#include <petscsystypes.h>
+
+typedef struct {
+    em_csr lower, upper;
+    float *scale;
+} em_ilu;
+
+/**
+ * Factors a matrix with ascending columns, without fill, and overwrites `value`. Negligible entries are
+ * dropped.
+ */
+int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, double *value, em_pool *pool,
+                  em_ilu *ilu);
+
+#endif

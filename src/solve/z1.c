@@ -1,0 +1,200 @@
+#include "solve/z1.h"
+
+#include "base/sort.h"
+#include "solve/csr.h"
+#include "solve/petsc_status.h"
+#include "solve/schwarz.h"
+#include "tree/halo.h"
+
+#include <omp.h>
+#include <stdbool.h>
+
+struct em_z1 {
+    MPI_Comm comm;
+    const em_csr_kernels *kernels;
+    em_z1_layout layout;
+    em_csr matrix;
+    em_halo *halo;
+    double *listed; /* a vector, at the columns */
+    em_schwarz *schwarz;
+    Mat assembled, shell;
+};
+
+static PetscErrorCode fetch_columns(const em_z1 *z1, Vec x)
+{
+    const PetscScalar *values;
+    PetscCall(VecGetArrayRead(x, &values));
+    float *owned = (float *)values, *listed = (float *)z1->listed; /* a fetch only copies bytes */
+    em_halo_fetch_begin(z1->halo, (em_halo_view){&owned, 1, 2 * z1->layout.waves},
+                        (em_halo_view){&listed, 1, 2 * z1->layout.waves});
+    em_halo_end(z1->halo);
+    return VecRestoreArrayRead(x, &values);
+}
+
+static PetscErrorCode multiply(Mat shell, Vec x, Vec y)
+{
+    em_z1 *z1;
+    PetscScalar *out;
+    PetscCall(MatShellGetContext(shell, &z1));
+    PetscCall(fetch_columns(z1, x));
+    PetscCall(VecGetArrayWrite(y, &out));
+#pragma omp parallel for
+    for (int i = 0; i < z1->layout.parts; i++)
+        z1->kernels->multiply(&z1->matrix, z1->layout.start[i], z1->layout.start[i + 1], z1->layout.waves,
+                              z1->listed, out);
+    return VecRestoreArrayWrite(y, &out);
+}
+
+static PetscErrorCode precondition(PC pc, Vec x, Vec y)
+{
+    em_z1 *z1;
+    PetscScalar *out;
+    PetscCall(PCShellGetContext(pc, &z1));
+    PetscCall(fetch_columns(z1, x));
+    PetscCall(VecGetArrayWrite(y, &out));
+    em_schwarz_apply(z1->schwarz, z1->listed, out);
+    return VecRestoreArrayWrite(y, &out);
+}
+
+static int scale_rows(const em_z1_rows *rows, em_global offset, double *row_scale)
+{
+    for (em_local row = 0; row < rows->rows; row++) {
+        double diagonal = 0;
+        for (size_t e = rows->start[row]; e < rows->start[row + 1]; e++)
+            if (rows->column[e] == offset + row)
+                diagonal = rows->value[e];
+        if (!(isfinite(diagonal) && diagonal != 0))
+            return em_fail(ECHOMOT_ERR_SOLVER,
+                           "Z1 has a diagonal entry of %g; look for triangles that lie on each other",
+                           diagonal);
+        /* A power of two, so that scaling rounds nothing. */
+        row_scale[row] = ldexp(1, -ilogb(diagonal * M_SQRT2));
+    }
+    return ECHOMOT_OK;
+}
+
+static int copy_matrix(em_z1 *z1, const em_z1_rows *rows, double *row_scale, em_pool *pool)
+{
+    em_csr *a = &z1->matrix;
+    const em_global offset = z1->layout.offset;
+    TRY(scale_rows(rows, offset, row_scale));
+    TRY(em_z1_rows_columns(rows, offset, 0, rows->rows, pool, &z1->layout.columns, &z1->layout.column_count));
+    a->rows = rows->rows;
+    TRY(EM_ALLOC(pool, a->start, a->rows + 1));
+    for (em_local row = 0; row < a->rows; row++)
+        a->start[row + 1] =
+            a->start[row] +
+            (size_t)em_round_up((int)(rows->start[row + 1] - rows->start[row]), EM_ROW_PADDING);
+    TRY(EM_ALLOC(pool, a->column, a->start[a->rows]));
+    TRY(EM_ALLOC(pool, a->value, a->start[a->rows]));
+#pragma omp parallel for
+    for (em_local row = 0; row < a->rows; row++)
+        for (size_t e = rows->start[row], to = a->start[row]; to < a->start[row + 1]; e++, to++) {
+            const bool padding = e >= rows->start[row + 1];
+            a->column[to] =
+                padding ? a->column[to - 1]
+                        : em_lower_bound(z1->layout.columns, z1->layout.column_count, rows->column[e]);
+            a->value[to] = padding ? 0 : (float)(rows->value[e] * row_scale[row]);
+        }
+    TRY(EM_ALLOC(pool, z1->listed, (size_t)z1->layout.column_count * (size_t)z1->layout.waves));
+    return ECHOMOT_OK;
+}
+
+/* Each thread gets about as many entries. */
+static int divide_rows(em_z1 *z1, em_pool *pool)
+{
+    const em_csr *a = &z1->matrix;
+    const size_t parts = (size_t)z1->layout.parts;
+    TRY(EM_ALLOC(pool, z1->layout.start, parts + 1));
+    em_local row = 0;
+    for (size_t part = 1; part <= parts; part++) {
+        while (row < a->rows && a->start[row] * parts < a->start[a->rows] * part)
+            row++;
+        z1->layout.start[part] = row;
+    }
+    return ECHOMOT_OK;
+}
+
+static int assemble(em_z1 *z1, const em_z1_rows *rows, const double *row_scale, em_pool *scratch)
+{
+    const size_t count = rows->start[rows->rows];
+    PetscInt *start = NULL, *column = NULL;
+    PetscScalar *value = NULL;
+    int status = count > (size_t)PETSC_MAX_INT
+                     ? em_fail(ECHOMOT_ERR_MEMORY,
+                               "Z1 is too large for PETSc's indices; use more ranks or a shorter step")
+                     : EM_ALLOC(scratch, start, rows->rows + 1);
+    status = status != ECHOMOT_OK ? status : EM_ALLOC(scratch, column, count);
+    TRY(em_agree(z1->comm, status != ECHOMOT_OK ? status : EM_ALLOC(scratch, value, count)));
+    for (em_local row = 0; row < rows->rows; row++) {
+        start[row + 1] = (PetscInt)rows->start[row + 1];
+        for (size_t e = rows->start[row]; e < rows->start[row + 1]; e++)
+            column[e] = rows->column[e], value[e] = rows->value[e] * row_scale[row];
+    }
+    TRY_PETSC(MatCreateMPIAIJWithArrays(z1->comm, rows->rows, rows->rows, PETSC_DETERMINE, PETSC_DETERMINE,
+                                        start, column, value, &z1->assembled));
+    return ECHOMOT_OK;
+}
+
+/* PETSc's own preconditioners need the assembled matrix, repeated for each wave. */
+static int offer_assembled(em_z1 *z1, KSP ksp)
+{
+    if (z1->layout.waves > 1) {
+        Mat single = z1->assembled, repeated;
+        TRY_PETSC(MatCreateMAIJ(single, z1->layout.waves, &repeated));
+        TRY_PETSC(MatConvert(repeated, MATMPIAIJ, MAT_INITIAL_MATRIX, &z1->assembled));
+        TRY_PETSC(MatDestroy(&repeated));
+        TRY_PETSC(MatDestroy(&single));
+    }
+    return em_petsc_status(KSPSetOperators(ksp, z1->assembled, z1->assembled));
+}
+
+static int offer_own(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
+{
+    TRY(em_schwarz_create(z1->assembled, rows, &z1->layout, &z1->schwarz));
+    TRY_PETSC(MatDestroy(&z1->assembled));
+    const PetscInt size = (PetscInt)z1->matrix.rows * z1->layout.waves;
+    PC pc;
+    TRY_PETSC(MatCreateShell(z1->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, z1, &z1->shell));
+    TRY_PETSC(MatShellSetOperation(z1->shell, MATOP_MULT, (void (*)(void))multiply));
+    TRY_PETSC(KSPSetOperators(ksp, z1->shell, z1->shell));
+    TRY_PETSC(KSPGetPC(ksp, &pc));
+    TRY_PETSC(PCSetType(pc, PCSHELL));
+    TRY_PETSC(PCShellSetContext(pc, z1));
+    TRY_PETSC(PCShellSetName(pc, "additive Schwarz with ILU(0) on each thread"));
+    return em_petsc_status(PCShellSetApply(pc, precondition));
+}
+
+int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, int waves, em_phase_cost *cost,
+                 em_pool *pool, double *row_scale, em_z1 **z1)
+{
+    MPI_Comm comm = PetscObjectComm((PetscObject)ksp);
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    TRY(em_agree(comm, EM_ALLOC(pool, *z1, 1)));
+    em_z1 *z = *z1;
+    *z = (em_z1){.comm = comm,
+                 .kernels = EM_ISA_PICK(em_csr_kernel, em_cpu_isa()),
+                 .layout = {.offset = row_start[rank], .parts = omp_get_max_threads(), .waves = waves}};
+    TRY(em_agree(comm, copy_matrix(z, rows, row_scale, pool)));
+    TRY(em_agree(comm, divide_rows(z, pool)));
+    TRY(em_halo_create(comm, row_start, z->layout.columns, z->layout.column_count, 2 * (size_t)waves, cost,
+                       pool, &z->halo));
+    PetscBool chosen;
+    TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-pc_type", &chosen));
+    em_pool scratch = {0};
+    const int status = assemble(z, rows, row_scale, &scratch);
+    em_pool_free(&scratch);
+    TRY(status);
+    return chosen ? offer_assembled(z, ksp) : offer_own(z, rows, ksp);
+}
+
+void em_z1_destroy(em_z1 **z1)
+{
+    if (!*z1)
+        return;
+    MatDestroy(&(*z1)->assembled);
+    MatDestroy(&(*z1)->shell);
+    em_schwarz_destroy(&(*z1)->schwarz);
+    *z1 = NULL;
+}
