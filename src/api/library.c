@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/numbers.h"
 #include "case/case.h"
-#include "run/signals.h"
+#include "run/host/signals.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
 target_sources(echomot_core PRIVATE far.c interpolant.c leaf_matrices.c leaves.c m2l.c m2m_l2l.c offsets.c
-               orders.c scheme.c stage.c top.c top_grid.c top_kernel.c transform.c)
+               orders.c scheme.c stage.c transform.c)
 echomot_simd_sources(echomot_core multiply_simd.c products_simd.c)
+target_sources(echomot_core PRIVATE top/grid.c top/kernel.c top/top.c)

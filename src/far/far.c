@@ -3,15 +3,15 @@
 #include "far/leaves.h"
 #include "far/m2l.h"
 #include "far/m2m_l2l.h"
-#include "far/top.h"
-#include "far/top_grid.h"
+#include "far/top/grid.h"
+#include "far/top/top.h"
 
 typedef struct {
     em_stage stage;
     em_leaves *leaves; /* or NULL */
     em_m2l *m2l;
     em_m2m_l2l *m2m_l2l; /* to the level above */
-    float *locals;       /* [wave][cell][time_order][floats], for the interval under way */
+    float *locals;       /* [wave][cell][time_order][floats]: the local coefficients of this interval */
     size_t local_floats;
 } level;
 
@@ -88,8 +88,9 @@ int em_far_reach(const em_octree *tree, const em_far_scheme *scheme)
 int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diameter2)
 {
     /*
-     * The longest delay is at the top, where even the neighbours' kernel spans 3.5 widths. The filters look
-     * back at most an interval going up and another coming down, and a few nodes more on each level.
+     * The longest delay is at the top level, and is at least 3.5 widths, the span of the kernel between
+     * neighbours. The filters in time add at most one interval in the upward pass, one in the downward pass,
+     * and a few nodes on each level.
      */
     const em_far_level *level = scheme->level;
     double steps =

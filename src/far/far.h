@@ -10,8 +10,8 @@
 typedef struct em_far em_far;
 
 /**
- * Collective. The partition, the scheme and the timers must outlive it. A tree of one cell has no far field
- * to do.
+ * Collective. The partition, the scheme and the timers must outlive it. For the direct method's tree, which
+ * has one cell, it does nothing.
  */
 int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                   em_timers *timers, em_far **far);
@@ -21,8 +21,8 @@ void em_far_destroy(em_far **far);
 void em_far_reset(em_far *far);
 
 /**
- * The longest interval, in steps, of a cell that keeps triangles: how far back and ahead the rings must
- * reach.
+ * The longest interval, in steps, of any cell that holds triangles itself. P2M reads so many past currents,
+ * and L2P writes so many future right-hand sides.
  */
 int em_far_reach(const em_octree *tree, const em_far_scheme *scheme);
 
@@ -33,8 +33,9 @@ int em_far_horizon(const em_octree *tree, const em_far_scheme *scheme);
 int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diameter2);
 
 /**
- * Collective; call it once J^b is in `currents`. If intervals end there, passes their moments up and their
- * fields down, and subtracts those from the right-hand sides in `future`. Both rings are of this rank's rows.
+ * Collective; call it once J^b is in `currents`. On each level whose time interval ends at this step, runs
+ * the upward pass (P2M, M2M), M2L and the downward pass (L2L, L2P), and subtracts the field from the
+ * right-hand sides in `future`. Both rings are of this rank's rows.
  */
 void em_far_advance(em_far *far, int b, int waves, const em_ring *currents, const em_ring *future);
 

@@ -8,7 +8,10 @@
 /* Adds `factor` times the slope at a node. */
 static void add_slope(em_interpolant kind, int order, int node, double factor, double *weight)
 {
-    /* By the node's distance from the nearer end, the weights of the nodes from two before it on. */
+    /*
+     * Finite-difference stencils, by kind and by the node's distance from the nearer end. Entry k is for the
+     * node k - 2 places further inward.
+     */
     static const double differences[2][3][6] = {{{0, 0, -1.5, 2, -0.5}, {0, -0.5, 0, 0.5}, {0, -0.5, 0, 0.5}},
                                                 {{0, 0, -11.0 / 6, 3, -1.5, 1.0 / 3},
                                                  {0, -1.0 / 3, -0.5, 1, -1.0 / 6},
@@ -22,7 +25,10 @@ static void add_slope(em_interpolant kind, int order, int node, double factor, d
 
 static void hermite(em_interpolant kind, int order, double x, int derivative, double *weight)
 {
-    /* On a node the earlier piece counts, whatever the rounding: the second derivative jumps there. */
+    /*
+     * The second derivative jumps at a node, so a point on one always takes the piece before it, whatever the
+     * rounding.
+     */
     const int piece = em_max(0, em_min(order - 2, (int)floor(x - 1e-9)));
     const double s = x - piece;
     const double right[3] = {s * s * (3 - 2 * s), 6 * s * (1 - s), 6 - 12 * s};
@@ -43,7 +49,10 @@ void em_interpolate(em_interpolant kind, int order, double x, int derivative, do
             weight[node] *= order - 1;
 }
 
-/* phi_n at x node spacings into the interval: the interpolant of the weights of a third running sum. */
+/*
+ * The weight in the third running sum up to node n of a sample at x node spacings into the interval. Inside
+ * the interval it is interpolated from the weights of the nodes.
+ */
 static double running_sum_weight(int time_order, int n, double x)
 {
     if (x <= 0)
@@ -58,8 +67,9 @@ static double running_sum_weight(int time_order, int n, double x)
 }
 
 /*
- * The third running sum of the moments of a third difference. The interpolant reproduces quadratics, so the
- * two cancel before the interval: the filter is short, and nothing grows that would need double precision.
+ * The paper takes moments of the third difference of J; here three running sums are applied to those moments
+ * (doc/theory.md, "Far field"). The interpolant reproduces quadratics, so sums and differences cancel for all
+ * earlier intervals. The filter is therefore short, and single precision suffices.
  */
 void em_coarsening_filter(int time_order, int fine, float *filter)
 {

@@ -17,14 +17,15 @@ typedef enum {
 void em_interpolate(em_interpolant kind, int order, double x, int derivative, double *weight);
 
 /**
- * Takes a quadratic spline with `fine` coefficients in an interval to one with time_order - 1. Fills
- * filter[time_order - 1][fine + 2], whose first two columns are for the end of the interval before.
+ * The filter in time of P2M and M2M. It maps a quadratic spline with `fine` coefficients in an interval to
+ * one with time_order - 1. Fills filter[time_order - 1][fine + 2], whose first two columns are for the last
+ * two coefficients of the interval before.
  */
 void em_coarsening_filter(int time_order, int fine, float *filter);
 
 /**
- * Fills filter[fine][time_order] with the weights of an interval's nodes for sum_k factor[k] (d/dx)^k, at
- * x = 1 / fine, 2 / fine, ..., 1.
+ * The filter in time of L2L and L2P. Fills filter[fine][time_order] with the weights of an interval's nodes
+ * for sum_k factor[k] (d/dx)^k, at x = 1 / fine, 2 / fine, ..., 1.
  */
 void em_sampling_filter(int time_order, int fine, const double factor[3], float *filter);
 

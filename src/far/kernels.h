@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/** Spectra are handled in strips of this many floats. */
+/** A strip is this many consecutive floats of a spectrum: one AVX-512 vector. */
 enum { EM_STRIP = 16 };
 
 /** A matrix whose rows start `stride` floats apart. */
@@ -22,8 +22,8 @@ typedef void em_multiply_kernel(int m, int n, int k, em_matrix a, em_matrix b, e
 EM_ISA_DECLARE(em_multiply_kernel, em_multiply);
 
 /**
- * The past of some moments: `slots` time nodes in a ring, each `moments` entries, and then a copy of the
- * first times - 1 nodes, so that the nodes for one interval's outputs are always side by side.
+ * A delay line: a ring buffer of `slots` time nodes, each with `moments` entries. Its first times - 1 nodes
+ * are repeated at the end, so that the inputs of one interval's outputs are always contiguous.
  */
 typedef struct {
     int slots, times, moments;
@@ -37,11 +37,14 @@ static inline size_t em_line_entries(em_delay_line line)
 /** The kernel between cells at one offset: `lags` complex strips, oldest first. */
 typedef struct {
     int32_t start, lags;
-    int32_t slot;  /* of the node that the oldest lag takes to the first output */
+    int32_t slot;  /* in the delay line, of the oldest input to the first output */
     uint32_t flip; /* a sign bit, if the kernel is the conjugate of the one stored */
 } em_m2l_offset;
 
-/** M2L takes this many targets at a time, source by source, so that each source's past is loaded once. */
+/**
+ * M2L handles a stretch of this many target cells at a time, source by source, to load each source's past
+ * once.
+ */
 enum { EM_STRETCH = 24 };
 
 typedef struct {

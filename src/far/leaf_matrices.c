@@ -70,7 +70,7 @@ typedef struct {
     double divergence;
 } weighted;
 
-/* The moments f l, div f l and f x grad l. */
+/* P2M: the moments f l, div f l and f x grad l, where f is the RWG function and l a node's interpolant. */
 static void add_source(int n, const float *basis, const weighted *w, float *to)
 {
     add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
@@ -82,7 +82,7 @@ static void add_source(int n, const float *basis, const weighted *w, float *to)
     }
 }
 
-/* The weights f l, div f l and mfie_weight (n x f) l. */
+/* L2P: the test weights f l, div f l and mfie_weight (n x f) l. */
 static void add_test(int n, const float *basis, const weighted *w, float *to)
 {
     const vec3 turned = vec3_cross(w->weighted_normal, w->f);

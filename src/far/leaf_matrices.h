@@ -8,12 +8,12 @@ typedef struct {
     const em_stage *stage;
     em_global *rows; /* of all the triangles that this rank's cells keep, ascending */
     em_local row_count;
-    size_t *start;   /* by cell: its stretch of `row`; the matrices are laid out alike */
+    size_t *start;   /* by cell: where its part of `row` starts; the matrices follow the same order */
     em_local *row;   /* in `rows` */
     uint8_t *second; /* 1 if an earlier cell has this row too */
     int most_rows;   /* of any cell */
-    float *source;   /* by cell [row][floats] */
-    float *test;     /* by cell [floats][row] */
+    float *source;   /* P2M, by cell: [row][floats] */
+    float *test;     /* L2P, by cell: [floats][row] */
 } em_leaf_matrices;
 
 /** Not collective. The arrays come from the stage's pool. */

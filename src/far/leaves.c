@@ -5,7 +5,7 @@
 
 #include <omp.h>
 
-/* The kinds of moment, which differ in their derivatives in time. */
+/* The vector potential, the charge and the curl: each takes its own derivatives in time. */
 enum { KINDS = 3 };
 static const int KIND_FIRST[KINDS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOMENTS};
 
@@ -15,7 +15,7 @@ struct em_leaves {
     float *coarsen, *sample[KINDS];
     em_halo *halo;
     em_ring recent; /* the currents of the matrices' rows */
-    em_ring tested; /* their fields, in two sets, so that the two cells of a row need not take turns */
+    em_ring tested; /* their tested fields, in two sets: a row's two cells can write at once */
     float **planes;
     float *work;
     size_t work_floats;

@@ -125,7 +125,7 @@ void em_m2l_reset(em_m2l *m)
     memset(m->past, 0, (size_t)m->stage->waves * (size_t)m->strips * m->strip_floats * sizeof *m->past);
 }
 
-/* Files one source's spectra, [times][moment][real, imaginary][frequency], in its delay lines. */
+/* Stores one source's spectra, [times][moment][real, imaginary][frequency], in its delay lines. */
 static void remember(const em_m2l *m, int wave, int interval, em_local source, const float *spectra)
 {
     const size_t count = (size_t)m->transform.frequencies;

@@ -6,7 +6,10 @@
 
 typedef struct em_m2l em_m2l;
 
-/** Collective. At the top level it gives minus the neighbours' share of the top convolution. */
+/**
+ * Collective. At the top level, M2L subtracts what the top convolution has added between neighbouring cells,
+ * since those pairs belong to lower levels or the near field.
+ */
 int em_m2l_create(const em_stage *stage, em_m2l **m2l);
 void em_m2l_reset(em_m2l *m2l);
 

@@ -4,7 +4,7 @@
 
 #include <omp.h>
 
-/* The work is done where the children are; `first` and `end` are the parents of this rank's children. */
+/* Both run on the rank that owns the children. [first, end) are the parents of this rank's cells. */
 struct em_m2m_l2l {
     const em_stage *parents, *children;
     em_global first, end;

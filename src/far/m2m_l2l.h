@@ -10,18 +10,25 @@ typedef struct em_m2m_l2l em_m2m_l2l;
 int em_m2m_l2l_create(const em_stage *parents, const em_stage *children, em_m2m_l2l **op);
 void em_m2m_l2l_reset(em_m2m_l2l *op);
 
-/** Moves the children's moments to their parents' nodes; they are of the parents' first or second `half`. */
+/**
+ * M2M in space: interpolates the children's moments to their parents' nodes, for the first or second `half`
+ * of the parents' interval.
+ */
 void em_m2m_collect(em_m2m_l2l *op, int wave, int half);
 
-/** Collective. After the second half, adds what was collected to the parents' moments. */
+/**
+ * Collective. M2M in time: after the second half, filters what was collected and adds it to the parents'
+ * moments.
+ */
 void em_m2m_finish(em_m2m_l2l *op, int wave);
 
 /**
- * Collective. Starts to fetch the parents' local coefficients, [cell][time_order][floats], for two halves.
+ * Collective. Starts to fetch the parents' local coefficients, [cell][time_order][floats], which serve both
+ * halves of their next interval.
  */
 void em_l2l_begin(em_m2m_l2l *op, int wave, float *locals);
 
-/** Collective. Adds the parents' field in one half to the children's arrivals. */
+/** Collective. L2L: interpolates the parents' field in one half, and adds it to the children's `arrivals`. */
 void em_l2l_apply(em_m2m_l2l *op, int wave, int half);
 
 #endif

@@ -1,4 +1,6 @@
-/* Small matrix products. They are called by every thread, at sizes where a BLAS's overhead would rule. */
+/*
+ * Small matrix products. Every thread calls them, at sizes where the overhead of a BLAS call would dominate.
+ */
 #include "base/simd.h"
 #include "far/kernels.h"
 

@@ -6,7 +6,9 @@
 
 enum { EM_OFFSETS = 7 * 7 * 7 };
 
-/** The number of an offset between cells, target less source. Its opposite is EM_OFFSETS - 1 less it. */
+/**
+ * The index of the offset target - source between two cells. The opposite offset has EM_OFFSETS - 1 - index.
+ */
 static inline int em_offset_index(const int32_t target[3], const int32_t source[3])
 {
     return ((target[0] - source[0] + 3) * 7 + target[1] - source[1] + 3) * 7 + target[2] - source[2] + 3;
@@ -19,7 +21,7 @@ void em_offset_distances2(int index, int *nearest2, int *farthest2);
 
 typedef struct {
     em_m2l_offset offset[EM_OFFSETS];
-    int oldest[EM_OFFSETS]; /* lag */
+    int oldest[EM_OFFSETS]; /* the greatest lag at each offset */
     int slots;              /* of a delay line that serves them all */
     size_t strip_floats;
     float *strips; /* [strip][kernel][strip_floats] */

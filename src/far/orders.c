@@ -1,15 +1,15 @@
 #include "far/orders.h"
 
-/* Errors level off where a frequency is not resolved at all. */
+/* Caps the squared error, which stops growing once a frequency is not resolved at all. */
 static double saturated2(double error2)
 {
     return error2 / (1 + error2);
 }
 
 /*
- * At u radians between nodes. Where u is 0, the variation of 1 / r across a cell is left. A face that runs
- * along the cells has the same error all over, which does not average out: `coherence` is 1 without any and 2
- * on a cube.
+ * The squared error of interpolation in space, for a wave with a phase of u radians between nodes. At u = 0
+ * the error from the variation of 1 / r across a cell remains. On a face parallel to the cells' faces the
+ * error is the same everywhere and does not average out: `coherence` is 1 with no such face, and 2 on a cube.
  */
 static double space_error2(em_interpolant kind, int order, double coherence, double u)
 {
@@ -20,7 +20,9 @@ static double space_error2(em_interpolant kind, int order, double coherence, dou
     return saturated2(still * still + moving * moving);
 }
 
-/* At w radians between nodes. */
+/*
+ * The squared error of interpolation in time and of smoothing, for a phase of w radians between time nodes.
+ */
 static double time_error2(double w, int smoothings)
 {
     const double second = 0.012 * w * w, third = 0.06 * w * w * w;

@@ -1,4 +1,7 @@
-/* How large an error a level's orders leave in J; doc/theory.md, "Choosing the orders". */
+/*
+ * The error model: the estimated error in J from a level's interpolation orders; doc/theory.md, "Choosing the
+ * orders".
+ */
 #ifndef EM_ORDERS_H
 #define EM_ORDERS_H
 
@@ -17,8 +20,8 @@ typedef struct {
 double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth);
 
 /**
- * The orders in time that are stable with an order in space. With fewer nodes, aliasing in time grows; with
- * more, frequencies pass that the nodes in space do not resolve.
+ * The range of time orders that is stable with a space order. Below it, aliasing in time makes the march
+ * grow. Above it, the time nodes pass frequencies that the space nodes do not resolve.
  */
 static inline int em_least_time_order(int space_order)
 {
@@ -31,8 +34,9 @@ static inline int em_most_time_order(int space_order)
 }
 
 /**
- * The top's long distances need smoothing most, and its dense kernel has it for nothing. Two nodes to an
- * interval leave little room for it and pay most.
+ * The passes of smoothing on a level. The top level needs them most, for its long distances, and its kernel
+ * already spans all lags, so they cost almost nothing. Other levels take one, except at time order 3, where
+ * the delay leaves little room for the filter and its extra lags cost most.
  */
 static inline int em_smoothings(const em_far_level *level, bool is_top)
 {

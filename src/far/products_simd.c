@@ -13,7 +13,7 @@ static inline int next_tile(int rows_left, int most)
     return em_divide_up(rows_left, em_divide_up(rows_left, most));
 }
 
-/* Lines to fetch while a pair is worked on: the next source's past, and the next pair's kernel. */
+/* Cache lines to prefetch during a pair: the next source's past, and the next pair's kernel. */
 typedef struct {
     const float *past, *past_end, *kernel;
 } lookahead;

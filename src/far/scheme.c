@@ -34,7 +34,10 @@ em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2)
         taps.value[0][g] = spline[scheme->kernel_derivatives][g] / (4 * M_PI * r);
         taps.value[1][g] = spline[0][g] / (4 * M_PI * r);
     }
-    /* The filter looks ahead, so it sets in where the delay leaves it room. */
+    /*
+     * Smoothing reaches EM_SMOOTHING lags earlier. To stay causal, it is phased in as the delay exceeds an
+     * interval by that much.
+     */
     for (int pass = 1; pass <= level->smoothings && delay > times + pass * EM_SMOOTHING; pass++)
         taps = smooth(taps, fmin(1, delay - times - pass * EM_SMOOTHING));
     return taps;

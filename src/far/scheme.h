@@ -7,7 +7,9 @@
 #include "tree/octree.h"
 
 /**
- * The seven moments: the vector potential's three, then the charge's and the curl's three, whose kernel is U.
+ * The seven moments: 0 to 2 of J for the vector potential, 3 of div J for the charge, and 4 to 6 for the
+ * curl. The first three use kernel 0, which may carry time derivatives; the others use kernel 1, the plain
+ * retarded potential.
  */
 enum { EM_MOMENTS = 7, EM_CHARGE = 3, EM_CURL = 4, EM_KERNELS = 2 };
 static const int EM_KERNEL_FIRST[EM_KERNELS + 1] = {0, EM_CHARGE, EM_MOMENTS};
@@ -22,7 +24,7 @@ typedef struct {
 typedef struct {
     em_cfie cfie;
     int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
-    int kernel_derivatives;         /* of the two in a''; the interpolant takes the rest */
+    int kernel_derivatives;         /* how many of the two d/dt in a'' act on the kernel */
     em_interpolant in_space;
     em_far_level level[EM_MAX_DEPTH + 1]; /* by depth, from 1 */
 } em_far_scheme;
@@ -53,19 +55,25 @@ static inline double em_level_tau(const em_far_level *level, double step)
 /** Each smoothing widens a kernel by EM_SMOOTHING lags on each side. */
 enum { EM_SMOOTHING = 2, EM_MOST_SMOOTHINGS = 2 };
 
-/** The two kernels between a pair of nodes, at the lags where they are not zero. */
+/**
+ * The two kernels between a pair of nodes, as the taps of a filter in time: their values at the lags where
+ * they are not zero.
+ */
 typedef struct {
     int lag, count; /* the first lag, in time nodes, is always more than an interval */
     double value[EM_KERNELS][3 + 2 * EM_SMOOTHING * EM_MOST_SMOOTHINGS];
 } em_taps;
 
-/** Taps for a greater distance never end earlier. */
+/** The greatest lag. It never falls as the distance grows. */
 static inline int em_taps_oldest(em_taps taps)
 {
     return taps.lag + taps.count - 1;
 }
 
-/** For nodes sqrt(distance2) spacings apart. Zero within a cell's width, where no two far nodes are. */
+/**
+ * The taps for nodes sqrt(distance2) node spacings apart. They are zero at less than a cell's width, since
+ * the nodes of far cells are never that close.
+ */
 em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2);
 
 #endif

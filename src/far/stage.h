@@ -1,4 +1,7 @@
-/* What the far field's operators share about one level on this rank. */
+/*
+ * A stage: one level of the tree on this rank, with the moments and local coefficients that its operators
+ * share.
+ */
 #ifndef EM_STAGE_H
 #define EM_STAGE_H
 

@@ -10,9 +10,9 @@ bool em_frequency_at(int space_order, int f, int k[3])
 }
 
 /*
- * Seven eighths of the transform's input are zeros and its sides are 5, 7, 9 and so on, so a product with the
- * transform's own matrix is the fast way. About the cell's centre, the even part of the data gives the real
- * parts and the odd part the imaginary ones, which halves it.
+ * Seven eighths of the input are zeros, and the sides are 5, 7, 9 and so on, so a product with the DFT matrix
+ * is faster than an FFT. With phases taken about the cell's centre, the even part of the data gives the real
+ * parts and the odd part the imaginary ones, which halves the work.
  */
 int em_transform_init(em_transform *t, const em_stage *stage)
 {

@@ -29,7 +29,7 @@ int em_transform_init(em_transform *transform, const em_stage *stage);
 void em_transform_forward(const em_transform *transform, int rows, const float *values, float *spectra,
                           float *work);
 
-/** The reverse, but for a factor that the kernels carry. */
+/** The inverse transform, without its normalisation, which the kernels carry. */
 void em_transform_backward(const em_transform *transform, int rows, float *spectra, float *values,
                            float *work);
 

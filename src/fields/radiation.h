@@ -2,7 +2,7 @@
 #ifndef EM_RADIATION_H
 #define EM_RADIATION_H
 
-#include "base/bearing.h"
+#include "incident/bearing.h"
 #include "mesh/mesh.h"
 
 #include <complex.h>

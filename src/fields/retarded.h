@@ -2,8 +2,8 @@
 #ifndef EM_RETARDED_H
 #define EM_RETARDED_H
 
-#include "base/bearing.h"
 #include "fields/solution.h"
+#include "incident/bearing.h"
 
 /**
  * A probe has E in V/m and H in A/m. A far observer has r E_theta and r E_phi in V, at the time t + r / c.

@@ -1,7 +1,7 @@
 #include "incident/incident.h"
 
-#include "base/bearing.h"
 #include "base/log.h"
+#include "incident/bearing.h"
 #include "incident/waveform.h"
 
 typedef struct {

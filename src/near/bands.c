@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <string.h>
 
-/* A block in the making: a class of the panel's columns from `first` on. */
+/* The extent of the next block: one class of lags, in the panel's columns [first, end). */
 typedef struct {
     int lag_class;
     em_local first, end, chunks;
@@ -31,7 +31,7 @@ static void count_column(const em_panel *panel, const uint16_t *rows, const cut 
     }
 }
 
-/* Takes chunks of columns for as long as their gathered currents can be addressed. */
+/* Adds chunks of columns to the block until its 16-bit offsets could no longer reach their currents. */
 static int choose_chunks(const em_panel *panel, const em_packer *packer, cut *part)
 {
     part->chunks = part->vectors = part->values = 0;

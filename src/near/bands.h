@@ -1,7 +1,11 @@
 /*
- * How the near field is stored. An entry with lag l acts on a current that is known l steps ahead of its
- * use, so entries are classed by lag, and a class whose least lag is k is read once in k steps and serves all
- * k. Entries of one column and lag in a group of 16 rows make a vector, stored without its zeros.
+ * The storage of the near field's matrices Z_l, for lags l >= 1.
+ *
+ * An entry of lag l multiplies a current that is known l steps before the product is needed. So entries are
+ * grouped into classes by lag, and a class whose least lag is k is read from memory only once in k steps:
+ * that one pass gives its products for all k steps.
+ *
+ * The entries of one column and lag in a group of 16 rows form one SIMD vector, stored without its zeros.
  */
 #ifndef EM_BANDS_H
 #define EM_BANDS_H
@@ -17,10 +21,13 @@ enum {
     EM_MAX_GATHERED = 1 << 16
 };
 
-/** The least lag of each class, and so the steps that one pass over it serves. */
+/** The span of each class: its least lag, which is also the number of steps that one pass computes. */
 static const int EM_CLASS_SPAN[EM_LAG_CLASSES] = {1, 2, 3, 4, 6, 8, 12, EM_MAX_SPAN};
 
-/** A pass first gathers the currents of EM_CHUNK columns from `first`, at `count` lags from `oldest` on. */
+/**
+ * The currents that a pass copies into its work space: EM_CHUNK columns from `first`, at `count` lags from
+ * `oldest` down.
+ */
 typedef struct {
     em_local first;
     int32_t oldest, count;
@@ -28,7 +35,7 @@ typedef struct {
 
 typedef struct {
     uint16_t rows;   /* a bit for each row that has a value */
-    uint16_t offset; /* in the gathered currents, for the pass's first step */
+    uint16_t offset; /* of its current in the work space, at the pass's first step */
 } em_band_vector;
 
 /** Entries of one class, for a tile's rows and some of its columns. */
@@ -40,16 +47,17 @@ typedef struct em_band_block {
 
     const em_band_chunk *chunk;
     const em_band_vector *vector;
-    const float *value; /* a vector's worth may be read past the end */
+    const float *value; /* padded, since a whole vector may be read at its end */
 } em_band_block;
 
+/** A tile: up to EM_TILE_ROWS consecutive rows, which one thread fills and multiplies. */
 typedef struct {
     em_local first_row; /* among this rank's */
     int rows;
     em_local least_column, end_column; /* of the chunks */
     int oldest;                        /* the greatest lag */
     em_band_block *blocks[EM_LAG_CLASSES];
-    struct em_sweep_block *sweep_blocks[EM_LAG_CLASSES]; /* instead, for many waves */
+    struct em_sweep_block *sweep_blocks[EM_LAG_CLASSES]; /* used instead for many waves (sweep.h) */
 } em_band_tile;
 
 static inline void em_tile_include(em_band_tile *tile, em_band_chunk chunk)
@@ -60,8 +68,8 @@ static inline void em_tile_include(em_band_tile *tile, em_band_chunk chunk)
 }
 
 /**
- * Subtracts a block's products from `future`, whose plane s is the tile's right-hand side s steps on.
- * past[l] is the plane of currents with lag l at the first step; `gathered` is work space.
+ * Subtracts a block's products from the right-hand sides: future[s] is that of the tile's rows, s steps after
+ * the pass's first. past[l] holds the currents of lag l at that first step; `gathered` is work space.
  */
 typedef void em_band_kernel(const em_band_block *block, const float *const *past, float *gathered,
                             float *const *future);

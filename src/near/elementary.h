@@ -1,6 +1,6 @@
 /*
- * The logarithm of a quotient and the angle of a point, in vectors, to about 2e-16. Each takes one division
- * and is inlined: a library's versions need a second division, and a call that spills every register.
+ * Vectorised log(a / b) and atan2, accurate to about 2e-16. Each takes one division and is inlined. A vector
+ * maths library would need a second division, and a call that spills every register.
  */
 #ifndef EM_ELEMENTARY_H
 #define EM_ELEMENTARY_H
@@ -32,9 +32,10 @@ KERNEL vdouble log_quotient(vdouble a, vdouble b)
 /** atan2(y, x), away from the origin. */
 KERNEL vdouble angle_of(vdouble y, vdouble x)
 {
-    const double tan_1_16 = 0.19891236737965800691, tan_3_16 = 0.66817863791929891999; /* of pi times these */
+    const double tan_1_16 = 0.19891236737965800691,
+                 tan_3_16 = 0.66817863791929891999; /* of pi/16 and 3 pi/16 */
     const vdouble zero = {0}, ax = vabs(x), ay = vabs(y), low = vmin(ax, ay), high = vmax(ax, ay);
-    /* Turn by the nearest of 0, pi/8 and pi/4. */
+    /* Reduce the angle by the nearest of 0, pi/8 and pi/4. */
     const vdouble first = tan_1_16 * high, second = tan_3_16 * high;
     const vdouble slope = if_less(low, first, zero, if_less(low, second, zero + (M_SQRT2 - 1), zero + 1));
     const vdouble turn = if_less(low, first, zero, if_less(low, second, zero + M_PI / 8, zero + M_PI / 4));
@@ -47,7 +48,10 @@ KERNEL vdouble angle_of(vdouble y, vdouble x)
 /** The sum of atan2(y[k], x[k]), from the angle of one complex product. */
 KERNEL vdouble angle_sum(const vdouble y[3], const vdouble x[3])
 {
-    /* The middles of the quadrants sum to within 3 pi / 4 of the answer, which settles its whole turns. */
+    /*
+     * The product gives the sum modulo 2 pi. Rounding each angle to the middle of its quadrant gives it to
+     * within 3 pi / 4, which fixes the multiple of 2 pi.
+     */
     const vdouble zero = {0};
     vdouble rough = zero;
     UNROLL

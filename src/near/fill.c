@@ -2,14 +2,21 @@
 
 #include "base/sort.h"
 #include "near/integrals.h"
+#include "near/pack.h"
 
 #include <assert.h>
 #include <string.h>
 
-/* A panel takes columns until it could hold this many vectors. Sources on its rim are integrated twice. */
+/*
+ * A panel takes columns until it could hold PANEL_VECTORS vectors, which bounds a thread's work space. A
+ * source triangle with columns in two panels is integrated for each.
+ */
 enum { PANEL_VECTORS = 400000, FINE_POINTS = 28 };
 
-/* Pairs are close within this many mean longest sides; normals differ sharply beyond 45 degrees. */
+/*
+ * Two triangles are close if their centroids are within CLOSE times the mean of their longest sides. They
+ * meet at a sharp angle if their normals differ by more than 45 degrees.
+ */
 static const double CLOSE = 1.25, SHARP_COSINE = 0.7;
 
 typedef struct {
@@ -17,7 +24,7 @@ typedef struct {
     double radius;
 } ball;
 
-/* A triangle of the tile or of the panel, and its unknowns there. */
+/* A test triangle of the tile or a source triangle of the panel, with its RWG functions there. */
 typedef struct {
     em_triangle shape;
     em_global place;
@@ -77,7 +84,10 @@ static em_triangle triangle_at(const em_filler *f, em_global place)
     return em_surface_triangle(f->rows->tree->surface, f->rows->tree->triangle[place]);
 }
 
-/* `list` is ascending, or NULL for the `count` rows from `first`. */
+/*
+ * Keeps the triangle's unknowns that are in the ascending `list` or, if that is NULL, in rows [first, first +
+ * count).
+ */
 static member make_member(const em_filler *f, em_global place, const em_global *list, em_global first,
                           int count)
 {
@@ -137,7 +147,8 @@ static bool are_close(const em_triangle *a, const em_triangle *b)
 }
 
 /*
- * The tests from `first` on that share its cell, and the triangles near them. Returns the end of those tests.
+ * Finds the test triangles from `first` on that lie in the same cell, and lists the triangles near that cell.
+ * Returns the end of those test triangles.
  */
 static int cell_of_tests(const em_filler *f, int first, em_range ranges[EM_MAX_NEAR_RANGES], int *range_count)
 {
@@ -153,8 +164,8 @@ static int cell_of_tests(const em_filler *f, int first, em_range ranges[EM_MAX_N
 
 /*
  * Across a thin body, at a sharp edge and at a rim, the field of a close source varies too fast for the usual
- * rule. Such a test triangle takes the fine rule for all its close pairs, whose errors would otherwise not
- * cancel.
+ * quadrature rule. A test triangle there takes the fine rule for all its close pairs: with mixed rules, the
+ * errors of neighbouring sources would no longer cancel.
  */
 static void choose_rules(em_filler *f)
 {
@@ -175,7 +186,7 @@ static void choose_rules(em_filler *f)
     }
 }
 
-/* Starts a panel at one of the tile's columns. */
+/* Starts a panel at the tile's column `first`, and bounds the lags of each column and group of rows. */
 static int open_panel(em_filler *f, em_local first)
 {
     em_panel *panel = &f->panel;
@@ -217,7 +228,10 @@ static int list_sources(em_filler *f, const em_global *columns)
     return EM_RESERVE(f->pool, f->bands.entry, em_band_limit(&f->options.cfie, longest));
 }
 
-/* Adds one pair's band, whose entry for a lag and pair of sides is entry[(9 lag + pair) stride]. */
+/*
+ * Adds the band of one pair of triangles to the panel. Its entry for a lag and a pair of sides is entry[(9
+ * lag + pair) stride].
+ */
 static inline void scatter(em_panel *panel, const member *test, const member *source, int first, int count,
                            const double *entry, size_t stride)
 {

@@ -1,4 +1,7 @@
-/* The near fill: integrates a tile's near pairs of triangles and sums them into bands between edges. */
+/*
+ * The matrix fill of the near field: integrates a tile's near pairs of triangles, and sums them into the
+ * entries Z_l between RWG functions.
+ */
 #ifndef EM_FILL_H
 #define EM_FILL_H
 
@@ -7,7 +10,7 @@
 
 typedef struct {
     em_cfie cfie;
-    int points;       /* of the test rule */
+    int points;       /* of the quadrature rule on the test triangle */
     int close_points; /* for close pairs; 0: a fine rule where the body is thin, sharp or has a rim */
 } em_near_options;
 

@@ -9,7 +9,8 @@
 enum { EM_BATCH = 8, EM_SIDE_PAIRS = 9 };
 
 /**
- * Source triangles side by side; the last index is the lane. Side k runs from corner k + 1 to corner k + 2.
+ * A batch of source triangles, one in each SIMD lane, which is the last index. Side k runs from corner k + 1
+ * to corner k + 2.
  */
 typedef struct {
     double corner[3][3][EM_BATCH], tangent[3][3][EM_BATCH], outward[3][3][EM_BATCH];
@@ -31,7 +32,9 @@ typedef struct {
 /** The most lags in a band between triangles with sides up to `longest`. */
 int em_band_limit(const em_cfie *cfie, double longest);
 
-/** cfie->mfie_weight is the test triangle's own. */
+/**
+ * Integrates one test triangle against a batch. The caller sets cfie->mfie_weight to that triangle's weight.
+ */
 typedef void em_integrate_kernel(const em_cfie *cfie, const em_triangle *test, const em_rule *rule,
                                  const em_source_batch *sources, em_band_batch *bands);
 EM_ISA_DECLARE(em_integrate_kernel, em_integrate);

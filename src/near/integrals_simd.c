@@ -1,6 +1,7 @@
 /*
- * The symbols are those of doc/theory.md, "Near field". A lane is a source triangle. The bands come from
- * differences of terms up to (r / dt)^d times their size, so all of this is in double precision.
+ * The retarded integrals, in closed form over the source triangle and in the symbols of doc/theory.md, "Near
+ * field". Each SIMD lane is one source triangle. The entries are differences of terms up to (r / dt)^d times
+ * their own size, so all of this is in double precision.
  */
 #include "near/elementary.h"
 #include "near/integrals.h"
@@ -31,7 +32,7 @@ KERNEL vvec add_scaled(vvec a, vdouble s, vvec b)
 
 /* The source triangles as seen from a point x. */
 typedef struct {
-    vvec from_corner[3]; /* x less each corner */
+    vvec from_corner[3]; /* x minus each corner */
     vdouble z, h[3], start[3], end[3];
     vdouble nearest2, farthest2; /* squared distances */
 } view;
@@ -45,7 +46,7 @@ KERNEL view look_from(vec3 x, const em_source_batch *sources, int lane)
         const vvec corner = load_vector(sources->corner[k], lane);
         v.from_corner[k] = (vvec){x.x - corner.x, x.y - corner.y, x.z - corner.z};
     }
-    /* A point in the plane but for rounding is in the plane, which takes the principal value. */
+    /* A point within rounding error of the plane is put in it, which gives the principal value. */
     v.z = dot(v.from_corner[0], load_vector(sources->normal, lane));
     v.z = if_less(vabs(v.z), 1e-14 + 1e-9 * vdouble_load(sources->side[0] + lane), zero, v.z);
     vdouble in_plane2 = zero + INFINITY, least_h = in_plane2;
@@ -67,7 +68,7 @@ KERNEL view look_from(vec3 x, const em_source_batch *sources, int lane)
     return v;
 }
 
-/* What clipping a side needs, beyond the view. */
+/* The distances from x to each side's line (rho) and to its two ends, for clipping the side to r < R. */
 typedef struct {
     vdouble rho2[3], rho[3], r_start[3], r_end[3];
 } distances;
@@ -145,17 +146,21 @@ KERNEL vvec expand_vector(int k, vdouble radius, vvec a, vvec b, vvec c, vvec d)
                   expand(k, radius, a.z, b.z, c.z, d.z, d.z)};
 }
 
-/* A test point: its weight times x - o_i, and the products with x - o_j that all radii share. */
+/*
+ * A quadrature point x of the test triangle, with the products that all radii share. With o the corner
+ * opposite a side, f[i] = weight (x - o_i) on the test triangle, fv = f[i] . (x - o_j) and nv = n . (x - o_j)
+ * on the source.
+ */
 typedef struct {
     double weight;
     vec3 f[3], normal;
     vdouble fv[EM_SIDE_PAIRS], nv[3];
     vvec source_normal;
     vdouble z, whole_angle;
-} test_side;
+} test_point;
 
 /* Adds the tested equation for the current (t)_+^d, at t = radius. */
-KERNEL void add_radius(const em_cfie *cfie, const test_side *t, const side_sums *s, vdouble radius, int d,
+KERNEL void add_radius(const em_cfie *cfie, const test_point *t, const side_sums *s, vdouble radius, int d,
                        double to[EM_SIDE_PAIRS][EM_BATCH], int lane)
 {
     const vdouble zero = {0}, z = t->z, *a = s->a, u = vmax(radius - vabs(z), zero);
@@ -208,7 +213,7 @@ KERNEL void add_point(const job *job, int point, int lane, vdouble first, int ra
     const view v = look_from(x, job->sources, lane);
     const distances d = measure(&v);
     const side_sums whole = sum_sides(&v, &d, job->sources, lane, false, first, order);
-    test_side t;
+    test_point t;
     t.weight = job->rule->weight[point];
     t.normal = job->test->normal;
     t.source_normal = load_vector(job->sources->normal, lane);

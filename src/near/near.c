@@ -14,7 +14,7 @@ struct em_near {
     em_band_kernel *product;
     em_sweep_kernel *sweep_product;
     int threads, waves, oldest;
-    int lanes, strips;  /* the waves lie side by side in strips of `lanes`, which is 1 but in a sweep */
+    int lanes, strips;  /* waves are interleaved `lanes` to a strip: 16 in a sweep, else 1 */
     em_packer *packers; /* by thread; they hold the blocks */
     em_band_tile *tiles;
     int tile_count;
@@ -30,7 +30,10 @@ struct em_near {
     size_t work_floats;
 };
 
-/* Tiles are as large as leaves each thread several of them, and never straddle the rows' own tiles. */
+/*
+ * Cuts the rows into tiles, smaller ones if a thread would otherwise get fewer than four. No tile crosses a
+ * multiple of EM_TILE_ROWS, within which tree/rows.c keeps rows close together.
+ */
 static int cut_tiles(em_near *near, em_global first, em_global end)
 {
     int size = EM_TILE_ROWS;
@@ -180,7 +183,9 @@ void em_near_push(em_near *near, int b, const em_ring *currents)
     em_timers_lap(near->timers, EM_PHASE_EXCHANGE);
 }
 
-/* One class's pass, which starts at J^b. Its first `done` steps are past, and their sums go nowhere. */
+/*
+ * A pass over one class of lags, from the step of J^b on. The sums for its first `done` steps are discarded.
+ */
 typedef struct {
     int lag_class, b, done, waves;
     const em_ring *future;
@@ -244,7 +249,7 @@ static bool has_ghosts(const em_near *near, const em_band_tile *tile)
 void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
 {
     point_at_past(near, b);
-    /* Tiles that need no ghosts fill the wait for them. */
+    /* Tiles that need no ghost currents go first, while those are still arriving. */
     for (int ghosts = 0; ghosts < 2; ghosts++) {
         if (ghosts) {
             em_halo_end(near->halo);

@@ -1,4 +1,7 @@
-/* The near field: the banded matrices of this rank's rows, and the recent currents of their columns. */
+/*
+ * The near field: the sum of Z_l J^(b - l) over lags l >= 1 and near pairs of triangles. It holds the
+ * matrices of this rank's rows, and the recent currents of their columns.
+ */
 #ifndef EM_NEAR_H
 #define EM_NEAR_H
 
@@ -27,13 +30,14 @@ void em_near_reset(em_near *near);
 void em_near_push(em_near *near, int b, const em_ring *currents);
 
 /**
- * Collective. With all currents before J^b pushed, completes their near field in the right-hand side for
- * J^b, and subtracts parts of it from those up to EM_MAX_SPAN - 1 steps later.
+ * Collective. Needs all currents before J^b pushed. Subtracts their near field from the right-hand side for
+ * J^b, which it completes, and partial sums from those up to EM_MAX_SPAN - 1 steps later.
  */
 void em_near_apply(em_near *near, int b, int waves, const em_ring *future);
 
 /**
- * Collective. Makes up for the calls of em_near_apply before that for J^b, after currents were only pushed.
+ * Collective. After a restart has pushed the currents before J^b without applying them, subtracts the partial
+ * sums that the skipped calls of em_near_apply would have left for J^b and later.
  */
 void em_near_catch_up(em_near *near, int b, int waves, const em_ring *future);
 

@@ -1,10 +1,10 @@
-/* A panel: the entries of a tile's rows and some of its columns, while they are summed and before packing. */
+/* A panel: the fill's uncompressed work space, for a tile's rows and some of its columns. */
 #ifndef EM_PANEL_H
 #define EM_PANEL_H
 
 #include "near/bands.h"
 
-/** The lags that a group of rows may have with a column. */
+/** The range of lags in which a group of rows can have entries in one column. */
 typedef struct {
     int32_t first, count;
     int32_t start; /* in the panel's vectors; -1 until something is added */

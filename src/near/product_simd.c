@@ -1,8 +1,8 @@
-/* The near march's inner loop. */
+/* The inner loop of the near field: a block's sparse product with the past currents. */
 #include "base/simd.h"
 #include "near/bands.h"
 
-/* How many values ahead of their use they are asked for. */
+/* The prefetch distance, in values. */
 enum { AHEAD = 1536 };
 
 static void gather(const em_band_block *block, const float *const *past, float *restrict gathered)
@@ -39,7 +39,7 @@ KERNEL const float *add_vector(const em_band_vector *vector, const float *value,
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
-    vfloat sum[EM_MAX_SPAN]; /* short spans keep two sets, so that no sum waits for the one before */
+    vfloat sum[EM_MAX_SPAN]; /* short spans use two sets, to hide the latency of the additions */
     UNROLL
     for (int s = 0; s < EM_MAX_SPAN; s++)
         sum[s] = (vfloat){0};
@@ -89,8 +89,8 @@ KERNEL const float *unpack(unsigned rows, const float *value, float *restrict to
 }
 
 /*
- * With few registers, a stretch of vectors is unpacked once and then swept for a few lanes and steps at a
- * time.
+ * Without AVX-512 there are too few registers for a whole pass. So a run of vectors is unpacked once, and
+ * then multiplied for a few lanes and steps at a time.
  */
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)

@@ -13,7 +13,7 @@ typedef struct {
     int next[EM_TILE_ROWS]; /* by row: first its count of entries, then where its next one goes */
 } piece;
 
-/* Without arrays to write to, counts the entries and finds their lags. */
+/* With NULL arrays, counts each row's entries and finds the range of lags. Otherwise writes the entries. */
 static void visit(piece *p, uint16_t *offset, float *value)
 {
     for (em_local c = p->first; c < p->end; c++)

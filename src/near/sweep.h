@@ -1,13 +1,14 @@
 /*
- * The near field's second form, for many waves at once. Here a vector holds one current of 16 waves, so no
- * lane is spent on zeros, and each entry is read once for all of them. It takes a third more memory.
+ * The near field's storage for sweeps of many waves, used instead of that in bands.h. A SIMD vector holds one
+ * current for 16 waves, so no lane is spent on zeros, and each entry is read once for all of them. It takes a
+ * third more memory.
  */
 #ifndef EM_SWEEP_H
 #define EM_SWEEP_H
 
 #include "near/packer.h"
 
-enum { EM_WAVE_LANES = 16, EM_LEAST_SWEEP = 8 /* waves in a block, for this form to pay */ };
+enum { EM_WAVE_LANES = 16, EM_LEAST_SWEEP = 8 /* the fewest waves for which this is faster */ };
 
 typedef struct {
     uint16_t row; /* in the tile */

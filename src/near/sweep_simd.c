@@ -1,4 +1,4 @@
-/* The near march's inner loop for many waves. */
+/* The inner loop of the near field, vectorised over waves. */
 #include "base/simd.h"
 #include "near/sweep.h"
 

@@ -2,7 +2,7 @@
 
 #include "far/far.h"
 #include "far/offsets.h"
-#include "far/top_kernel.h"
+#include "far/top/kernel.h"
 #include "far/transform.h"
 #include "near/sweep.h"
 

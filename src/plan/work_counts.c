@@ -2,7 +2,7 @@
 
 #include "base/sort.h"
 #include "far/offsets.h"
-#include "far/top_grid.h"
+#include "far/top/grid.h"
 
 #include <stdlib.h>
 

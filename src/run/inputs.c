@@ -1,6 +1,6 @@
 #include "run/inputs.h"
 
-#include "run/resources.h"
+#include "run/host/resources.h"
 #include "store/identity.h"
 
 static int load_mesh(em_run_inputs *inputs)

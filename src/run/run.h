@@ -7,7 +7,7 @@
 
 #include "run/attempt.h"
 #include "run/files.h"
-#include "run/progress.h"
+#include "run/host/progress.h"
 #include "run/stop.h"
 
 #include <stdatomic.h>

@@ -1,7 +1,7 @@
 #include "run/stop.h"
 
 #include "base/timers.h"
-#include "run/signals.h"
+#include "run/host/signals.h"
 
 #include <math.h>
 #include <signal.h>

@@ -3,7 +3,7 @@
 #include "far/leaves.h"
 #include "far/m2l.h"
 #include "far/m2m_l2l.h"
-#include "far/top.h"
+#include "far/top/top.h"
 #include "support/bodies.h"
 
 static const em_cell *cell_of(const em_stage *s, em_global c)

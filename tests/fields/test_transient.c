@@ -1,10 +1,10 @@
 /* The fields of a made-up current, against its potentials, the jumps at the surface, and each other. */
-#include "base/bearing.h"
 #include "base/quadrature.h"
 #include "fields/current.h"
 #include "fields/geometry.h"
 #include "fields/rcs.h"
 #include "fields/transient.h"
+#include "incident/bearing.h"
 #include "store/synthetic.h"
 
 #include <unistd.h>

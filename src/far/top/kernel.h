@@ -3,7 +3,7 @@
 #define EM_TOP_KERNEL_H
 
 #include "far/stage.h"
-#include "far/top_grid.h"
+#include "far/top/grid.h"
 
 /** The floats for one bundle: [x frequency up to padded[0] / 2][kernel][lag, oldest first][strip]. */
 static inline size_t em_top_kernel_floats(const em_top_grid *grid)

@@ -1,4 +1,4 @@
-#include "run/signals.h"
+#include "run/host/signals.h"
 
 #include <signal.h>
 #include <stdatomic.h>

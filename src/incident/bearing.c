@@ -1,4 +1,4 @@
-#include "base/bearing.h"
+#include "incident/bearing.h"
 
 static double sin_degrees(double angle)
 {

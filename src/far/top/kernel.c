@@ -1,4 +1,4 @@
-#include "far/top_kernel.h"
+#include "far/top/kernel.h"
 
 #include <omp.h>
 

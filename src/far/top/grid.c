@@ -1,10 +1,13 @@
-#include "far/top_grid.h"
+#include "far/top/grid.h"
 
 #include <stdlib.h>
 
 int64_t em_level_diameter2(const em_level *level)
 {
-    /* A cell that is nearer than the best pair so far to every corner of the box is passed over. */
+    /*
+     * A cell is skipped if even the farthest corner of the cells' bounding box cannot beat the best pair so
+     * far.
+     */
     int32_t low[3] = {INT32_MAX, INT32_MAX, INT32_MAX}, high[3] = {0, 0, 0};
     for (const em_cell *cell = level->cells; cell < level->cells + level->count; cell++)
         for (int i = 0; i < 3; i++)
@@ -45,7 +48,7 @@ em_top_grid em_top_grid_of(const em_far_scheme *scheme, int depth, const int32_t
     for (int i = 0; i < 3; i++) {
         grid.nodes[i] = cells[i] * spacings + 1;
         grid.padded[i] =
-            smooth_size(2 * grid.nodes[i] - 2); /* the kernel is even, so its two ends may meet */
+            smooth_size(2 * grid.nodes[i] - 2); /* the kernel is even, so its two ends can share a sample */
     }
     grid.z_frequencies = grid.padded[2] / 2 + 1;
     grid.bundles = em_divide_up(grid.padded[1] * grid.z_frequencies, EM_BUNDLE);

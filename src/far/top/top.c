@@ -1,12 +1,13 @@
 /*
- * A sheet is the grid's plane at one x, for one time node and moment. Ranks transform whole sheets, FFTW-MPI
- * transposes them into bundles of pencils, and ranks transform those along x and filter them in time. Sheets
- * and bundles both run to thousands, so more ranks have work than slabs of the grid would allow, and the
- * padding's zeros are neither transformed nor sent.
+ * The convolution is a distributed 3D FFT, with a filter in time at each spatial frequency. A sheet is the
+ * grid's plane at one x, for one time node and moment; pencils and bundles are defined in grid.h. Each rank
+ * transforms whole sheets in y and z, FFTW-MPI transposes them into bundles, and each rank transforms its
+ * bundles in x and filters them. There are thousands of sheets and bundles, so more ranks have work than with
+ * a slab decomposition, and the zero padding is neither transformed nor sent.
  */
-#include "far/top.h"
+#include "far/top/top.h"
 
-#include "far/top_kernel.h"
+#include "far/top/kernel.h"
 #include "tree/halo.h"
 
 #include <fftw3-mpi.h>
@@ -224,7 +225,8 @@ static void restore_sheet(const em_top *top, ptrdiff_t sheet, float *real, float
 }
 
 /*
- * Files the new nodes, [time][moment][strip], in one pencil's delay lines, and replaces them by the outputs.
+ * Stores the new time nodes, [time][moment][strip], in one pencil's delay lines, and overwrites them with the
+ * filter's outputs.
  */
 static void filter_pencil(const em_top *top, int interval, const float *kernel, float *past, float *nodes)
 {

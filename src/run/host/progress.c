@@ -1,4 +1,4 @@
-#include "run/progress.h"
+#include "run/host/progress.h"
 
 #include "base/log.h"
 #include "base/timers.h"

@@ -1,4 +1,4 @@
-#include "run/resources.h"
+#include "run/host/resources.h"
 
 #include "base/log.h"
 #include "base/system.h"

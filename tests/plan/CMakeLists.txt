@@ -1,0 +1,1 @@
+echomot_unit_test(plan)
