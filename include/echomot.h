@@ -1,4 +1,7 @@
-/* echomot: transient electromagnetic scattering from perfect conductors. */
+/*
+ * echomot: transient electromagnetic scattering from perfect conductors. It solves a time-domain integral
+ * equation by the method of moments, with RWG functions and marching on in time.
+ */
 #ifndef ECHOMOT_H
 #define ECHOMOT_H
 
@@ -95,8 +98,8 @@ ECHOMOT_API int echomot_case_read(MPI_Comm comm, const char *path, echomot_case 
 
 /**
  * Sets `key`, such as "solver.tolerance", to a value spelled as in a case file; NULL or "" unsets it. Paths
- * start from the current folder. The key displaces those of the case file that contradict it. All ranks of a
- * run must set the same keys. On failure the case is unchanged.
+ * are relative to the current folder. Keys of the case file that contradict this one are dropped. All ranks
+ * of a run must set the same keys. On failure the case is unchanged.
  */
 ECHOMOT_API int echomot_case_set(echomot_case *spec, const char *key, const char *value);
 
@@ -134,8 +137,9 @@ ECHOMOT_API int echomot_run_set_petsc_options(echomot_run *run, int count, const
 ECHOMOT_API int echomot_run_dry(echomot_run *run, int ranks, int threads, FILE *stream);
 
 /**
- * Marches a block of waves one step on. The first call builds the matrices and the last completes the result.
- * After a failure or ECHOMOT_STOPPED, the run takes no more steps.
+ * Takes one time step for a block of waves: the incident waves that are solved together. The first call
+ * builds the matrices and the last completes the result. After a failure or ECHOMOT_STOPPED, the run takes no
+ * more steps.
  */
 ECHOMOT_API int echomot_run_step(echomot_run *run);
 
@@ -206,8 +210,8 @@ ECHOMOT_API int echomot_result_rcs(echomot_result *result, int wave, int frequen
                                    double *rcs);
 
 /**
- * Collective. The same, looking back at each wave's source: `rcs` is [wave_count][frequency_count][2]. It is
- * NaN for waves that the run stopped before.
+ * Collective. The monostatic RCS: the same, in the direction that each wave comes from. `rcs` is
+ * [wave_count][frequency_count][2]. It is NaN for waves that the run has not begun.
  */
 ECHOMOT_API int echomot_result_monostatic_rcs(echomot_result *result, int frequency_count,
                                               const double *frequencies, double *rcs);
@@ -216,7 +220,10 @@ ECHOMOT_API int echomot_result_monostatic_rcs(echomot_result *result, int freque
 ECHOMOT_API int echomot_result_nearest_triangle(const echomot_result *result, const double point[3],
                                                 int64_t *triangle, double centroid[3]);
 
-/** Histories at several observers: a table each, with a row a step. Column 0 is the time in seconds. */
+/**
+ * Time histories at several observers: a table for each, with a row for each step. Column 0 is the time in
+ * seconds.
+ */
 typedef struct echomot_series echomot_series;
 
 /** Collective. Columns 1 to 3 are J at each triangle's centroid, in A/m. */
@@ -237,7 +244,9 @@ ECHOMOT_API int echomot_result_probe(echomot_result *result, int wave, int count
 ECHOMOT_API int echomot_result_far_field(echomot_result *result, int wave, int count, const double *angles,
                                          echomot_series **series);
 
-/** Lends one observer's table, [*rows][*columns], until the series is destroyed. */
+/**
+ * Points *values at one observer's table, [*rows][*columns], which is valid until the series is destroyed.
+ */
 ECHOMOT_API int echomot_series_table(const echomot_series *series, int observer, int *rows, int *columns,
                                      const double **values);
 

@@ -15,7 +15,9 @@ static inline int em_check_given(bool given, const char *function)
 /** Refuses a communicator on which any MPI call would end the program. */
 int em_check_comm(MPI_Comm comm, const char *function);
 
-/** Collective. Both of those, so that a null pointer on one rank leaves no other waiting. */
+/**
+ * Collective. Both checks above, agreed by all ranks, so that a null pointer on one leaves no other waiting.
+ */
 static inline int em_check_collective(MPI_Comm comm, bool given, const char *function)
 {
     TRY(em_check_comm(comm, function));

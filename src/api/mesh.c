@@ -161,7 +161,7 @@ void echomot_mesh_destroy(echomot_mesh **mesh)
 {
     if (!mesh || !*mesh)
         return;
-    em_mesh *inner = (*mesh)->mesh; /* the handle lies in its pool */
+    em_mesh *inner = (*mesh)->mesh; /* the handle itself is allocated in this mesh's pool */
     em_mesh_destroy(&inner);
     *mesh = NULL;
 }

@@ -6,7 +6,7 @@
 
 struct echomot_mesh {
     em_mesh *mesh;
-    bool measured; /* `facts` waits until someone asks */
+    bool measured; /* `facts` is computed on first use */
     em_mesh_facts facts;
 };
 

@@ -1,4 +1,4 @@
-/* Errors: a status goes up the call chain while its message waits here. */
+/* Error handling: functions return a status, and the message of the latest failure is kept here. */
 #ifndef EM_ERROR_H
 #define EM_ERROR_H
 
@@ -32,7 +32,10 @@ static inline int em_blame(const char *name, int status)
 /** Collective. The status of the lowest rank that failed, whose message every rank then holds. */
 int em_error_share(MPI_Comm comm, int status);
 
-/** Collective. Ranks agree on how a local step went, before their next collective call. */
+/**
+ * Collective. Combines each rank's status, so that all fail together and none waits in a later collective
+ * call.
+ */
 static inline int em_agree(MPI_Comm comm, int status)
 {
     const int shared = em_error_share(comm, status);

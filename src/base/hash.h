@@ -1,4 +1,4 @@
-/* Fowler, Noll and Vo's hash, 1a. Result files hold such hashes. */
+/* The 64-bit FNV-1a hash. Result files hold such hashes, so it must not change. */
 #ifndef EM_HASH_H
 #define EM_HASH_H
 
@@ -12,7 +12,7 @@ static inline uint64_t em_hash_step(uint64_t hash, uint64_t value)
     return (hash ^ value) * 0x100000001b3ULL;
 }
 
-/** Takes in the number's bytes from the least up, so the hash is the same in either byte order. */
+/** Hashes a number's bytes from the least significant up, so the result does not depend on the byte order. */
 static inline uint64_t em_hash_number(uint64_t hash, uint64_t value)
 {
     for (int byte = 0; byte < 8; byte++)

@@ -104,7 +104,7 @@ int em_parse_integer(const char *text, int low, int high, int *value)
     TRY(em_parse_number(text, &number));
     if (number != floor(number) || number < low || number > high)
         return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not a whole number from %d to %d", text, low, high);
-    /* In much of the world, 1.000 is a thousand. */
+    /* Where a point separates thousands, 1.000 means 1000, so it is ambiguous. */
     const char *point = strchr(text, '.');
     if (point && number != 0 && fabs(number) < 1000 && strcmp(point, ".000") == 0)
         return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is ambiguous; write %.0f or %.0f000", text, number,
@@ -174,7 +174,7 @@ static int scan_item(const char *text, const char **at, list_item *item)
     return ECHOMOT_OK;
 }
 
-/* Rounding makes 0:1:0.1 hold the 0.3 that the user means, and -0.3:0.3:0.1 a true zero. */
+/* Values are rounded, so that 0:1:0.1 holds exactly the number 0.3, and -0.3:0.3:0.1 exactly 0. */
 static double item_value(const list_item *item, int k)
 {
     const double value = item->first + k * item->step;

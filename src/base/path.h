@@ -4,7 +4,9 @@
 
 #include "base/pool.h"
 
-/** `path` from `folder`, which is itself from the current folder. A leading ~/ is the home folder. */
+/**
+ * Makes `path` absolute. It is relative to `folder`, and that to the current folder. ~/ is the home folder.
+ */
 int em_path_absolute(em_pool *pool, const char *folder, const char *path, const char **absolute);
 
 /** What follows the last '/'. What comes before it is the folder, which may be empty. */

@@ -45,7 +45,7 @@ KERNEL void vfloat_store(float *to, vfloat v)
     memcpy(to, &v, sizeof v);
 }
 
-/** Keeps a loaded value in a register, where the compiler would load it again for each use. */
+/** Forces a loaded value into a register; the compiler would otherwise load it again for each use. */
 KERNEL vfloat vfloat_hold(vfloat v)
 {
 #if defined(EM_FOR_avx512) || defined(EM_FOR_avx2)
@@ -61,7 +61,7 @@ KERNEL __m256i first_lanes(int count)
 }
 #endif
 
-/** Loads `count` floats, 1 to FLOATS, and zeros. */
+/** Loads `count` floats, 1 to FLOATS, and fills the other lanes with zeros. */
 KERNEL vfloat vfloat_load_first(const float *from, int count)
 {
 #if defined(EM_FOR_avx512)

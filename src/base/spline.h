@@ -1,4 +1,6 @@
-/* The basis in time: J(t) = sum_b J^b N(t / dt - b), with N the B-spline of order d on [0, d + 1]. */
+/*
+ * The temporal basis functions: J(t) = sum_b J^b N(t / dt - b), with N the B-spline of order d on [0, d + 1].
+ */
 #ifndef EM_SPLINE_H
 #define EM_SPLINE_H
 

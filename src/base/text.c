@@ -15,7 +15,10 @@ static int read_stream(em_pool *pool, FILE *file, const char *path, char **bytes
         return em_fail(ECHOMOT_ERR_INPUT, "cannot read %s: it is a folder or a device, not a file", path);
     *bytes = NULL;
     *size = 0;
-    /* One byte more than a regular file holds finds its end in one pass. A pipe has no size, and doubles. */
+    /*
+     * With room for one byte more than its size, a regular file is read in one pass. A pipe has no size, so
+     * the room doubles until it ends.
+     */
     for (size_t room = (size_t)status.st_size + 1;; room = 2 * room + 4096) {
         TRY(EM_RESERVE(pool, *bytes, room + 1));
         *size += fread(*bytes + *size, 1, room - *size, file);
@@ -92,7 +95,7 @@ static char *widen(const unsigned char *bytes, size_t size, encoding code, char 
     return out;
 }
 
-/* Line ends, and what word processors and web pages put in place of ASCII. The text only shrinks. */
+/* Normalises line ends, and replaces typographic spaces and minus signs by ASCII, in place. */
 static void make_plain(char *text)
 {
     static const struct {

@@ -4,7 +4,7 @@
 
 #include <time.h>
 
-/* Asking for the memory after each of a small step's phases would cost more than they do. */
+/* The least time between samples of the memory. One after every phase would slow a small run. */
 static const double SAMPLING_SECONDS = 0.02;
 
 const char *em_phase_name(em_phase phase)

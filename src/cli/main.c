@@ -60,7 +60,7 @@ static int dispatch(int count, char **words, FILE *out)
 {
     if (count < 1)
         return cli_fail(ECHOMOT_ERR_INPUT, "no command given; see 'echomot --help'");
-    const char *group = ""; /* a first word that needs a second */
+    const char *group = ""; /* the first word of a two-word command, such as "mesh" */
     for (const cli_command *const *command = commands; *command; command++) {
         const char *name = (*command)->name;
         const size_t length = strcspn(name, " ");

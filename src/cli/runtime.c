@@ -18,7 +18,10 @@ static void spare_lone_rank_the_network(void)
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
-    /* Such ranks would all share one session folder, and one that ends would remove it under another. */
+    /*
+     * Runs without a launcher would all share one Open MPI session folder, and the first to end would remove
+     * it. So each gets its own.
+     */
     const char *scratch = getenv("TMPDIR");
     char folder[PATH_MAX];
     snprintf(folder, sizeof folder, "%s/ompi.echomot.%d.%d", scratch && *scratch ? scratch : "/tmp",
@@ -27,9 +30,9 @@ static void spare_lone_rank_the_network(void)
 }
 
 /*
- * GCC's threads spin for milliseconds at each barrier. If other work holds one of their cores, that makes a
- * small run tens of times slower. Its runtime reads the limit as the program loads, so the program starts
- * again with one.
+ * GCC's OpenMP threads spin for milliseconds at each barrier. If other work holds one of their cores, that
+ * makes a small run tens of times slower. The runtime reads its spin limit from the environment when the
+ * program loads, so the program sets a lower limit and executes itself again.
  */
 static void shorten_spinning(int argc, char **argv)
 {

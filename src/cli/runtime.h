@@ -2,7 +2,9 @@
 #ifndef CLI_RUNTIME_H
 #define CLI_RUNTIME_H
 
-/** Call it first of all, since it may start the program again. What the user has set stays. */
+/**
+ * Call it before anything else, since it may execute the program again. Variables that the user has set stay.
+ */
 void runtime_prepare(int argc, char **argv);
 
 #endif

@@ -1,4 +1,4 @@
-/* Triangles as an observer sees them. */
+/* Geometry for probes: subdividing a triangle, and finding the nearest one. */
 #ifndef EM_FIELDS_GEOMETRY_H
 #define EM_FIELDS_GEOMETRY_H
 

@@ -6,7 +6,7 @@
 
 enum { EM_CLOUD_POINTS = 768, EM_FILTER_GROUP = 4 };
 
-/** Point currents at one frequency. Those beyond `count` are zero. */
+/** A cloud: the currents at some quadrature points, at one frequency. Those beyond `count` are zero. */
 typedef struct {
     _Alignas(64) float position[3][EM_CLOUD_POINTS]; /* in wavelengths */
     float current[6][EM_CLOUD_POINTS];               /* real and imaginary parts of x, then y, then z */

@@ -1,7 +1,9 @@
 #include "base/simd.h"
 #include "fields/kernels.h"
 
-/* Of 2 pi turns, to 3e-7: Taylor series at half the reduced angle, which is within pi / 2. */
+/*
+ * cos and sin of 2 pi `turns`, to 3e-7, by Taylor series at half the reduced angle, which is within pi / 2.
+ */
 KERNEL void cosine_and_sine(vfloat turns, vfloat *cosine, vfloat *sine)
 {
     const vfloat whole = (turns + 0x1.8p23F) - 0x1.8p23F;

@@ -4,7 +4,7 @@
 #include "fields/kernels.h"
 #include "mesh/triangle.h"
 
-/* Six points follow the phase to 1e-5 on a triangle a fifth of a wavelength wide. */
+/* A six-point rule integrates the phase factor to 1e-5 on a triangle a fifth of a wavelength wide. */
 enum { RULE_POINTS = 6, CLOUD_TRIANGLES = EM_CLOUD_POINTS / RULE_POINTS, BEARINGS_AT_ONCE = 1024 };
 
 typedef struct {
@@ -44,7 +44,7 @@ static double complex part_along(vec3 unit, const double sum[6])
            I * vec3_dot(unit, vec3_of(sum[1], sum[3], sum[5]));
 }
 
-/* A cloud stays in the first-level cache while it serves all these bearings. */
+/* Each cloud of points is used for all these directions while it is in the L1 cache. */
 static void radiate(const source *s, int count, const em_bearing *bearings, double complex (*integral)[2])
 {
     em_radiate_kernel *kernel = EM_ISA_PICK(em_radiate, em_cpu_isa());

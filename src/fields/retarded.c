@@ -19,7 +19,7 @@ enum { MAX_TAPS = 5, MAX_DEPTH = 30, HISTORY_VALUES = 1 << 21 };
 /* A piece of a triangle is cut in four while it is longer than this share of its distance from a probe. */
 static const double CUT_ABOVE = 0.4;
 
-/* What one RWG function sends to one observer. */
+/* The filter in time from one RWG function's Q^b to the field at one observer. */
 typedef struct {
     const em_solution *solution;
     const em_observer *observer;
@@ -28,8 +28,8 @@ typedef struct {
     int base;          /* the lag of tap 0, counted from the observer's delay */
     int first, end;    /* the taps in use */
     double *tap;       /* [part][capacity] */
-    em_triangle facet; /* the triangle in hand, */
-    int side;          /* and its half function */
+    em_triangle facet; /* the triangle being integrated */
+    int side;          /* the side whose half function that is */
 } filter;
 
 typedef struct {
@@ -43,7 +43,7 @@ typedef struct {
     em_rule rule;
 } workspace;
 
-/* The steps that a signal from y takes, beyond the observer's delay. */
+/* The travel time from y to the observer, in steps, minus the observer's delay. */
 static double lag_from(const filter *f, vec3 y)
 {
     const em_observer *o = f->observer;

@@ -1,4 +1,4 @@
-/* Tables of histories, as the public functions lend them. */
+/* Tables of time histories, which the public functions return. */
 #ifndef EM_SERIES_H
 #define EM_SERIES_H
 

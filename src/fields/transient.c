@@ -53,7 +53,9 @@ static void incident_parts(const em_solution *s, int wave, const em_observer *o,
             part[3 + axis] = field.h.at[axis] / s->impedance;
         }
     } else if (source->is_dipole) {
-        /* So far that the near terms vanish, and so close that the time keeps its digits. */
+        /*
+         * Far enough for the near-field terms to vanish, and near enough for t + r / c to keep its precision.
+         */
         const double r = 1e8 * s->light_speed * s->outline->step;
         const vec3 point = vec3_add_scaled(source->origin, r, o->bearing.radial);
         const double path = r + vec3_dot(o->bearing.radial, source->origin);
@@ -63,7 +65,10 @@ static void incident_parts(const em_solution *s, int wave, const em_observer *o,
     }
 }
 
-/* The first step of a history: no later than the incident or the scattered field, and for a probe, than 0. */
+/*
+ * The first step of a history: no later than the arrival of the incident or the scattered field, and for a
+ * probe no later than step 0.
+ */
 static int first_step(const em_solution *s, int wave, const em_observer *o)
 {
     const em_wave *source = em_incident_wave(s->incident, wave);
@@ -74,7 +79,7 @@ static int first_step(const em_solution *s, int wave, const em_observer *o)
     if (o->far)
         arrival -= vec3_dot(o->bearing.radial, source->origin) / s->light_speed;
     const int latest = o->far ? o->delay : 0;
-    /* The part of the pulse's tail that reached the body before time 0 is no part of the run. */
+    /* The run leaves out any leading tail of the pulse that reached the body before time 0. */
     double missed = 0;
     for (em_global v = 0; v < s->mesh->vertex_count; v++) {
         double at_vertex;

@@ -9,7 +9,7 @@ typedef struct {
     vec3 radial, theta, phi;
 } em_bearing;
 
-/** Degrees, theta from +z and phi from +x. Exact at right angles, so an axis has no stray components. */
+/** Degrees, theta from +z and phi from +x. Exact at multiples of 90, so an axis's other components are 0. */
 em_bearing em_bearing_of(double theta, double phi);
 
 #endif

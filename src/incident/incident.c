@@ -43,7 +43,7 @@ static int polarize(const em_polarization *polarization, int which, em_wave *wav
         wave->polarization = polarization->is_phi[which] ? from.phi : from.theta;
         return ECHOMOT_OK;
     }
-    /* Vectors typed with three digits are square to about 1e-3. */
+    /* Vectors typed with three digits are perpendicular only to about 1e-3. */
     const vec3 given = vec3_unit(polarization->vector), d = wave->direction;
     const double along = vec3_dot(given, d);
     if (fabs(along) > 2e-3)
@@ -84,7 +84,10 @@ static wave_on_body meet_body(em_wave wave, const em_mesh *mesh, double light_sp
     return (wave_on_body){wave, 0, (most - least) / light_speed};
 }
 
-/* A dipole is inside a solid if its surface fills the whole solid angle (Van Oosterom and Strackee, 1983). */
+/*
+ * A point is inside a solid if the solid's surface subtends the full solid angle there (Van Oosterom and
+ * Strackee, 1983).
+ */
 static int check_dipole(vec3 position, const em_mesh *mesh)
 {
     double solid_angle = 0, largest = 0;
@@ -122,7 +125,7 @@ static int make_waves(const em_incident_options *in, const em_mesh *mesh, em_inc
     }
     if (in->source == EM_SOURCE_DIPOLE)
         TRY(check_dipole(in->position, mesh));
-    /* The rise is known to within a piece, and a sphere's corner may stand a rounding error too high. */
+    /* The pulse's start is known only to within one polynomial piece, so no smaller lead is reported. */
     const em_waveform *w = &incident->waveform;
     const double early = -(nearest + w->delay + w->rise);
     if (early > 1 / w->density)
@@ -175,7 +178,9 @@ static void plane_field(em_wave wave, em_waveform w, double light_speed, double 
     const vec3 slowness = vec3_scale(1 / light_speed, wave.direction);
     const vec3 e = wave.polarization, h = vec3_cross(wave.direction, e);
     const double start = time - w.delay + vec3_dot(slowness, wave.origin);
-    /* A field is these six numbers times w, then times w'. In pairs they take half as many instructions. */
+    /*
+     * E and H are these six numbers times w, and their rates the same times w'. Pairs halve the instructions.
+     */
     typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
     _Static_assert(sizeof(em_field) == 6 * sizeof(pair), "em_field is e, h, e_rate, h_rate");
     const pair a = {e.x, e.y}, b = {e.z, h.x}, c = {h.y, h.z};

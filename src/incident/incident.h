@@ -1,4 +1,4 @@
-/* The incident waves of a case. They share one waveform. */
+/* The incident fields of a case: plane waves or a dipole. They share one waveform. */
 #ifndef EM_INCIDENT_H
 #define EM_INCIDENT_H
 

@@ -3,7 +3,9 @@
 
 enum { MAX_SAMPLES = 1 << 18, PADDING = 8 };
 
-/* By Gauss-Legendre's four points, on parts of a piece that span at most half a radian. */
+/*
+ * By four-point Gauss-Legendre quadrature, on parts of a piece over which the phase turns by at most 0.5 rad.
+ */
 double complex em_waveform_transform(const em_waveform *w, double frequency)
 {
     static const double node[] = {0.0694318442029737, 0.3300094782075719, 0.6699905217924281,
@@ -12,7 +14,7 @@ double complex em_waveform_transform(const em_waveform *w, double frequency)
                                     0.1739274225687269};
     const double omega = 2 * M_PI * frequency;
     if (!(fabs(frequency) * (w->last - w->first) <= MAX_SAMPLES))
-        return 0; /* above every band */
+        return 0; /* far above any frequency that the waveform holds */
     double complex sum = 0;
     for (const em_piece *piece = w->pieces; piece < w->pieces + w->count; piece++) {
         const double length = piece[1].start - piece->start;
@@ -88,7 +90,7 @@ int em_spectrum_create(const em_waveform *w, em_pool *pool, em_spectrum *spectru
 
 double em_spectrum_edge(const em_spectrum *spectrum, const em_waveform *w, double level, bool highest)
 {
-    /* Below 1e-10 the spectrum is that of the pieces' own error. */
+    /* Below 1e-10 of its peak, the spectrum shows only the error of the polynomial pieces. */
     const double threshold = fmin(fmax(level, 1e-10), 1) * spectrum->peak;
     const int outward = highest ? 1 : -1, end = highest ? spectrum->count - 1 : 0;
     int k = end;

@@ -1,9 +1,12 @@
 #include "incident/waveform.h"
 
-/* Quintic pieces this short, against the waveform's shortest time scale, follow it to 1e-11. */
+/* With so many quintic pieces per radian of the waveform's fastest variation, the error is below 1e-11. */
 static const double PIECES_PER_RADIAN = 24;
 
-/* A Gaussian is below 1e-12 of its peak beyond 7.5 sigma; the third derivative that a dipole needs, 8.3. */
+/*
+ * In sigmas: a Gaussian is below 1e-12 of its peak beyond 7.5, and its third derivative, which a dipole
+ * needs, beyond 8.3.
+ */
 static const double GAUSSIAN_REACH = 7.5, DIPOLE_REACH = 8.3;
 
 /* w, w' and w'' of a waveform that has a formula. `omega` is its carrier's, or that of the sine in sin2. */

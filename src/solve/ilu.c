@@ -3,7 +3,10 @@
 #include <math.h>
 #include <stdbool.h>
 
-/* Entries of the factors below this, against their unit diagonals, cost more to apply than they gain. */
+/*
+ * Entries of the unit-diagonal factors below this are dropped: they cost more time than they save in
+ * iterations.
+ */
 static const double NEGLIGIBLE = 1e-3;
 
 typedef struct {
@@ -44,7 +47,10 @@ static int keep_triangle(const factors *f, bool upper, em_pool *pool, em_csr *ke
     TRY(EM_ALLOC(pool, kept->column, room));
     TRY(EM_ALLOC(pool, kept->value, room));
     for (PetscInt i = 0; i < f->rows; i++) {
-        /* The farthest column comes first, so that the newest result is needed last. */
+        /*
+         * The column farthest from the diagonal comes first, so that substitution needs its latest result
+         * last.
+         */
         const PetscInt row = upper ? f->rows - 1 - i : i, step = upper ? -1 : 1;
         const double scale = upper ? 1 / f->value[f->diagonal[row]] : 1;
         for (PetscInt e = upper ? f->start[row + 1] - 1 : f->start[row]; e != f->diagonal[row]; e += step)

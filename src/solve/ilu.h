@@ -1,6 +1,6 @@
 /*
- * Incomplete LU factors of one thread's part of Z1. PETSc's own cannot be applied by threads, or to many
- * waves.
+ * ILU(0) factors of one thread's part of Z1. PETSc's own ILU cannot be applied by several threads, or to many
+ * waves at once.
  */
 #ifndef EM_ILU_H
 #define EM_ILU_H

@@ -1,4 +1,4 @@
-/* PETSc's errors as ours. */
+/* Turns PETSc's error codes into echomot's statuses and messages. */
 #ifndef EM_PETSC_STATUS_H
 #define EM_PETSC_STATUS_H
 

@@ -1,6 +1,6 @@
 /*
- * Z1's preconditioner: restricted additive Schwarz. Each thread has a stretch of rows, and factors it
- * together with the rows of all its columns.
+ * Z1's preconditioner: restricted additive Schwarz with ILU(0). A subdomain is one thread's range of rows,
+ * with an overlap of one: the rows of all the columns that those use.
  */
 #ifndef EM_SCHWARZ_H
 #define EM_SCHWARZ_H
@@ -11,7 +11,7 @@
 
 typedef struct em_schwarz em_schwarz;
 
-/** How a rank divides its rows, and the columns at which it holds a vector. */
+/** A rank's rows, their division among threads, and the columns, own and ghost, that they use. */
 typedef struct {
     em_global offset; /* the number of its first row */
     int parts, waves;

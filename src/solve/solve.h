@@ -1,4 +1,6 @@
-/* Each step's solve of Z1 J = R, by PETSc's KSP. All functions are collective. */
+/*
+ * The linear solve of each time step, Z1 J^b = right-hand side, by PETSc's KSP. All functions are collective.
+ */
 #ifndef EM_SOLVE_H
 #define EM_SOLVE_H
 
@@ -13,7 +15,7 @@ int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows 
 void em_solve_destroy(em_solve **solve);
 
 /**
- * Solves for J^b in `currents`, starting from a guess made of the ones before it, and clears its right-hand
+ * Solves for J^b in `currents`, from a guess extrapolated from the earlier ones, and clears its right-hand
  * side.
  */
 int em_solve_step(em_solve *solve, int b, const em_ring *future, const em_ring *currents);

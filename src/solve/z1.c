@@ -15,7 +15,7 @@ struct em_z1 {
     em_z1_layout layout;
     em_csr matrix;
     em_halo *halo;
-    double *listed; /* a vector, at the columns */
+    double *listed; /* a vector's values at this rank's columns, ghosts included */
     em_schwarz *schwarz;
     Mat assembled, shell;
 };
@@ -24,7 +24,8 @@ static PetscErrorCode fetch_columns(const em_z1 *z1, Vec x)
 {
     const PetscScalar *values;
     PetscCall(VecGetArrayRead(x, &values));
-    float *owned = (float *)values, *listed = (float *)z1->listed; /* a fetch only copies bytes */
+    float *owned = (float *)values,
+          *listed = (float *)z1->listed; /* the halo copies bytes, so doubles pass */
     em_halo_fetch_begin(z1->halo, (em_halo_view){&owned, 1, 2 * z1->layout.waves},
                         (em_halo_view){&listed, 1, 2 * z1->layout.waves});
     em_halo_end(z1->halo);
@@ -100,7 +101,7 @@ static int copy_matrix(em_z1 *z1, const em_z1_rows *rows, double *row_scale, em_
     return ECHOMOT_OK;
 }
 
-/* Each thread gets about as many entries. */
+/* Divides the rows so that each thread gets about the same number of entries. */
 static int divide_rows(em_z1 *z1, em_pool *pool)
 {
     const em_csr *a = &z1->matrix;

@@ -1,7 +1,4 @@
-/*
- * Z1 as PETSc's Krylov methods see it: a matrix and a preconditioner that use all threads and all waves at
- * once.
- */
+/* Z1 and its preconditioner as PETSc shell objects, which use all threads and act on all waves at once. */
 #ifndef EM_Z1_H
 #define EM_Z1_H
 

@@ -50,7 +50,7 @@ bool em_disk_holds(const char *path)
     return stat(path, &about) == 0 && about.st_size > 0;
 }
 
-/* 0 or an errno. Where space cannot be set aside, it must at least be free now. */
+/* Returns 0 or an errno. If the file system cannot preallocate, checks only that the space is free now. */
 static int allocate(int file, double bytes)
 {
     struct rlimit limit;
@@ -101,7 +101,7 @@ int em_disk_publish(const char *draft, const char *path)
     return ECHOMOT_OK;
 }
 
-/* Whether `path` still names the open file: its last holder removes it on leaving. */
+/* Whether `path` still names the open lock file. A run that releases the lock removes the file. */
 static bool still_named(int file, const char *path)
 {
     struct stat opened, named;

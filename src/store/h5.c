@@ -102,7 +102,10 @@ int em_h5_read(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, vo
     return after_reading(file, name, transfer(file, name, type, box, NULL, data));
 }
 
-/* Whether the dataset holds a byte for each element, so that no shape can ask for absurd memory. */
+/*
+ * Whether the dataset's stored size is plausible for its shape, so that a damaged shape cannot cause a huge
+ * allocation.
+ */
 static bool is_stored(hid_t set, double elements)
 {
     return elements <= (double)H5Dget_storage_size(set) * 1024; /* allows for compression by h5repack */

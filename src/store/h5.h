@@ -1,4 +1,4 @@
-/* The little of HDF5 that we use: datasets and attributes in an open file. */
+/* A thin layer over HDF5: datasets and attributes in an open file. */
 #ifndef EM_H5_H
 #define EM_H5_H
 

@@ -1,7 +1,7 @@
 /*
- * What h5.c and h5_file.c share. Each of their functions opens its objects in turn and looks at the last
- * result alone: HDF5 passes a bad handle on as a failure. QUIETLY keeps it from printing those failures, and
- * a HANDLE is closed, both at the end of the scope.
+ * What h5.c and h5_file.c share. An HDF5 call fails if it is given a bad handle, so their functions make
+ * several calls in turn and check only the last. QUIETLY turns off HDF5's printing of errors until the end of
+ * the scope, and a HANDLE is closed there.
  */
 #ifndef EM_H5_CALLS_H
 #define EM_H5_CALLS_H

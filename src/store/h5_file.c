@@ -5,7 +5,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Names the file and gives its access list. Many cluster file systems have no locks, and we need none. */
+/*
+ * Records the file's name and returns its access property list. HDF5's locking is turned off: many cluster
+ * file systems have none, and the run has its own lock.
+ */
 static hid_t prepare(em_h5 *file, const char *path, bool writable)
 {
     *file = (em_h5){.writable = writable};
@@ -18,7 +21,10 @@ static hid_t prepare(em_h5 *file, const char *path, bool writable)
     return access;
 }
 
-/* HDF5 crashes at exit if it once failed to close a file, so give it one in memory to write the rest to. */
+/*
+ * HDF5 crashes at exit if it has ever failed to close a file. So after a failed write, the file's descriptor
+ * is redirected to a file in memory, where the closing succeeds.
+ */
 static void abandon(const em_h5 *file)
 {
     void *descriptor;
@@ -111,7 +117,10 @@ static int build_draft(const char *path, const char *format, int version, double
     QUIETLY;
     em_h5 file;
     HANDLE list = prepare(&file, path, true);
-    /* Find out that there is no room while the cause can still be named. Creating the file frees it again. */
+    /*
+     * Check for space now, while a full disk still gives a clear error. Creating the file frees the space
+     * again.
+     */
     unlink(path);
     TRY(em_disk_reserve(path, bytes));
     unlink(path);

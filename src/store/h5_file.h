@@ -1,7 +1,7 @@
 /*
- * The life of an HDF5 file. Its whole structure is written once, by one process, under a draft name, and
- * every dataset is contiguous with its space set aside. From then on only raw data changes, so no crash can
- * leave a file that does not open.
+ * Creating, opening and closing HDF5 files safely. A file's whole structure is written once, by one process,
+ * under a temporary name (the draft), and every dataset is contiguous and preallocated. From then on only raw
+ * data changes, so no crash can leave a file that does not open.
  */
 #ifndef EM_H5_FILE_H
 #define EM_H5_FILE_H

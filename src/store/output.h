@@ -48,7 +48,10 @@ int em_output_write_current(em_output *output, int wave, int first, int count, c
 /** Writes this rank's share of some rows of coefficients, [count][rwgs]. */
 int em_output_write_rows(em_output *output, int wave, int first, int count, const float *rows);
 
-/** Makes the data durable, and only then records the progress that vouches for it. */
+/**
+ * Syncs the data to disk, and only then records the progress, so that it never counts steps that are not
+ * there.
+ */
 int em_output_commit(em_output *output);
 
 #endif

@@ -21,7 +21,7 @@ struct em_recorder {
     term *terms;
     int batch, row_room;
     int first_wave, waves;
-    int written, next; /* the steps in between wait in `recent` */
+    int written, next; /* steps [written, next) are buffered in `recent` */
     float *recent;     /* [EM_SPLINE_TAIL + batch][wave][function], from step written - EM_SPLINE_TAIL */
     float *sums;       /* [wave][row_room][share], from row written / stride */
     float *scratch;    /* what is about to be written */
@@ -166,7 +166,7 @@ static int write_samples(em_recorder *r, int wave)
     return em_output_write_current(r->output, r->first_wave + wave, first, count, r->scratch);
 }
 
-/* Adds the waiting steps to the rows that they feed, a tile at a time so that the rows stay in cache. */
+/* Filters the buffered steps into the stored rows, a tile at a time so that the rows stay in cache. */
 static void filter(em_recorder *r)
 {
     const em_thinning *thinning = &r->output->thinning;
@@ -187,7 +187,7 @@ static void filter(em_recorder *r)
                 }
 }
 
-/* Writes the rows that no later step feeds, and moves the others up. */
+/* Writes the rows that are complete, and moves the partial sums of the others to the front. */
 static int write_whole_rows(em_recorder *r, int wave)
 {
     const em_thinning *thinning = &r->output->thinning;
@@ -202,7 +202,7 @@ static int write_whole_rows(em_recorder *r, int wave)
     return ECHOMOT_OK;
 }
 
-/* Writes the remaining rows, with the latest coefficients standing in for all later ones. */
+/* Writes the incomplete rows as if the current stayed at its latest value. */
 static int write_held_rows(em_recorder *r, int wave)
 {
     const em_thinning *thinning = &r->output->thinning;

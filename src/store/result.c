@@ -162,7 +162,7 @@ static void transform_rows(const em_result *r, double frequency, int first, int 
     const double complex scale = spectral_scale(r, frequency);
     for (int i = 0; i < count; i++) {
         double complex weight = scale * cexp(I * turn * (first + i - r->thinning.lead));
-        if (first + i == rows - 1) /* the last row stands for all later ones: a geometric series */
+        if (first + i == rows - 1) /* the last row is held for ever: a geometric series */
             weight /= 1 - cexp(I * turn);
         const float *row = r->rows + (size_t)i * rwgs;
         for (em_global f = 0; f < rwgs; f++)

@@ -12,7 +12,7 @@ typedef struct em_result em_result;
 typedef struct {
     int steps;      /* J^b is known for b < steps; 0 if the run stopped before this wave */
     bool finished;  /* false: the run was cut short and can be resumed */
-    double residue; /* the current's largest norm in the last transit of the body, over its peak */
+    double residue; /* what still varied of the current at the end, relative to its peak */
 } em_wave_progress;
 
 typedef struct {

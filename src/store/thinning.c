@@ -3,8 +3,9 @@
 #include <math.h>
 
 /*
- * A sinc cut off at half the stored rate, under a Kaiser window. It is flat to about 1e-4 up to PASSBAND
- * times that rate, and as far down for whatever would alias there. These numbers are part of the file format.
+ * A sinc cut off at half the stored rate, under a Kaiser window. Its gain is within about 1e-4 of 1 up to
+ * PASSBAND times that rate, and below about 1e-4 at all frequencies that would alias into that band. These
+ * numbers are part of the file format.
  */
 enum { HALF_SPAN = 12 };
 static const double KAISER_BETA = 8, PASSBAND = 0.39;

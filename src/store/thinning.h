@@ -1,7 +1,7 @@
 /*
- * The stored coefficients: J^b, low-pass filtered and kept at every stride-th step. Row i holds
- * sum_b h(b - (i - lead) stride) J^b, and step b feeds the `span` rows from b / stride on. With a stride of 1
- * there is no filter, and row i is J^i.
+ * Thinning (decimation) of the stored coefficients: J^b is low-pass filtered, and kept at every stride-th
+ * step. Row i holds sum_b h(b - (i - lead) stride) J^b, so step b contributes to the `span` rows from b /
+ * stride on. With a stride of 1 there is no filter, and row i is J^i.
  */
 #ifndef EM_THINNING_H
 #define EM_THINNING_H

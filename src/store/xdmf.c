@@ -37,8 +37,8 @@ static void put_mesh(FILE *xml, const em_output *o)
 }
 
 /*
- * ParaView's two readers each know one way to pick a sample out of a dataset, and pass over the other: the
- * XDMF 3 reader takes the selection after the '|', and the XDMF 2 reader the hyperslab's two items.
+ * ParaView's two readers select a sample from a dataset in different ways, and each ignores the other's: the
+ * XDMF 3 reader uses the selection after the '|', and the XDMF 2 reader the hyperslab's two items.
  */
 static void put_current(FILE *xml, const em_output *o, int wave, int sample)
 {

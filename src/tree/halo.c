@@ -8,7 +8,7 @@
 
 enum { TAG_LISTS = 1, TAG_DATA };
 
-/* The items that one side of the halo shares with another rank. */
+/* The items exchanged with one other rank, on the owning or on the listing side. */
 typedef struct {
     int rank;
     em_local count;
@@ -44,7 +44,7 @@ static int add_route(side *s, route made, size_t floats, em_pool *pool)
     return ECHOMOT_OK;
 }
 
-/* wanted[r] items of the list are rank r's, and rank r lists offered[r] of this rank's. */
+/* This rank needs wanted[r] items from rank r, and rank r needs offered[r] items from this one. */
 static int make_routes(em_halo *halo, const int *wanted, const int *offered, size_t floats, em_pool *pool,
                        em_local **index)
 {

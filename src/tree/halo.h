@@ -1,6 +1,7 @@
 /*
- * Ghost exchange. Ranks own stretches of numbered items, and each needs a list of items, its own and
- * others'. A halo moves data point to point between the owners' arrays and the lists' arrays.
+ * Ghost (halo) exchange. Each rank owns a contiguous range of numbered items, and needs a list of items, both
+ * its own and other ranks'. A halo copies owned values to the lists, or adds listed values to their owners,
+ * by point-to-point messages.
  */
 #ifndef EM_HALO_H
 #define EM_HALO_H

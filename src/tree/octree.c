@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Regular meshes put centroids on cell faces. This bias keeps rounding from choosing their side. */
+/* Regular meshes put centroids exactly on cell faces. This offset keeps rounding from deciding their cell. */
 static const double TIE = 1e-7;
 
-/* The curve goes on below the smallest cells, to order the triangles within them. */
+/* The Hilbert curve is refined by so many bits below the smallest cells, to order the triangles in them. */
 enum { BITS_IN_A_LEAF = 2, BITS_IN_THE_ROOT = 10 };
 
 typedef struct {

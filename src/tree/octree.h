@@ -1,8 +1,12 @@
 /*
- * The octree. Depth 0 is one root cell; its children, at depth 1, are all cells of the top level, and below
- * them widths halve. A triangle goes down by its centroid as far as its size allows, so any cell may keep
- * some of its own. Two triangles are near if their cells at the shallower one's depth touch, and the direct
- * method is the tree whose root keeps them all.
+ * The octree. Depth 0 is one root cell. Its children, at depth 1, are all the cells of the top level, and
+ * each further depth halves the width.
+ *
+ * A triangle descends by its centroid as far as its size allows, so any cell, not only a leaf, may keep
+ * triangles. The cell that keeps a triangle is its home, and its index in the tree's order is its place.
+ *
+ * Two triangles are near if their cells touch at the depth of the shallower home. The direct method is the
+ * tree whose root keeps all triangles.
  */
 #ifndef EM_OCTREE_H
 #define EM_OCTREE_H
@@ -64,13 +68,16 @@ void em_octree_grid(const em_surface *surface, double width, int32_t cells[3]);
 int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ranges[EM_MAX_NEAR_RANGES]);
 
 /**
- * The cells whose moments M2L takes to a cell, ascending: the children of its parent's neighbours that do not
- * touch it, or, at the top level, its neighbours, whose share of the convolution is taken off again.
+ * A cell's interaction list for M2L, ascending: the children of its parent's neighbours that do not touch it.
+ * At the top level it is the cell's neighbours instead, whose part of the top convolution M2L subtracts.
  */
 int em_octree_interactions(const em_octree *tree, int depth, em_global cell,
                            em_global sources[EM_MAX_INTERACTIONS]);
 
-/** Every triangle has one home, and every cell's children share out what it does not keep. */
+/**
+ * Whether every triangle has one home, and each cell's children partition the triangles that it does not
+ * keep.
+ */
 bool em_octree_is_valid(const em_octree *tree);
 
 #endif

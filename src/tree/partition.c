@@ -5,7 +5,8 @@
 #include <assert.h>
 
 /*
- * Work that does not depend on the lists, in the units of the lists: near triangles, and interacting cells.
+ * Weights for load balancing. A row weighs its count of near triangles plus ROW_OVERHEAD. A cell weighs the
+ * length of its interaction list plus CELL_OVERHEAD, plus OWN_TRIANGLE for each triangle that it keeps.
  */
 static const double ROW_OVERHEAD = 250, CELL_OVERHEAD = 10, OWN_TRIANGLE = 0.3;
 
@@ -114,7 +115,7 @@ void em_partition_destroy(em_partition **partition)
 int em_partition_sources(const em_octree *tree, int depth, em_global first, em_global end, em_pool *pool,
                          em_global **sources, em_local *count)
 {
-    /* The cells' own numbers are listed at once; only those beyond need sorting out. */
+    /* The cells themselves go in first, so only sources outside [first, end) need to be added. */
     size_t used = (size_t)(end - first);
     TRY(EM_RESERVE(pool, *sources, used + 1));
     for (em_global c = first; c < end; c++)

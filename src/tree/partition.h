@@ -1,6 +1,7 @@
 /*
- * Who owns what. Ranks meet at every step's solve, so each kind of work must balance by itself: the rows, and
- * the cells of each level, are each cut into one stretch of the curve for every rank.
+ * The partition among the ranks. They synchronise at every step's solve, so each kind of work must be
+ * balanced by itself. The rows, and the cells of each level, are each cut along the Hilbert curve into one
+ * range per rank.
  */
 #ifndef EM_PARTITION_H
 #define EM_PARTITION_H

@@ -1,4 +1,4 @@
-/* A window of time that moves along: for each of the latest steps and each wave, a plane of floats. */
+/* A ring buffer over time steps. Each step and wave has a plane: an array of floats, one for each row. */
 #ifndef EM_RING_H
 #define EM_RING_H
 
@@ -13,7 +13,7 @@ typedef struct {
     size_t stride;
 } em_ring;
 
-/** Planes hold `count` floats and room up to a whole vector. */
+/** Each plane holds `count` floats, padded to whole SIMD vectors. */
 static inline int em_ring_init(em_ring *ring, int steps, int waves, em_local count, em_pool *pool)
 {
     /* An odd number of cache lines keeps the planes from sharing cache sets. */

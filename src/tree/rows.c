@@ -34,7 +34,10 @@ static void sort_along_widest_axis(located *items, int count)
     qsort_r(items, (size_t)count, sizeof *items, compare_along, &axis);
 }
 
-/* Rows that lie close together have nearly the same columns and lags, so they waste few lanes. */
+/*
+ * Rows that lie close together have nearly the same columns and lags, so their group's vectors hold few
+ * zeros.
+ */
 static void split_into_groups(located *tile, int count)
 {
     for (int part = EM_TILE_ROWS; part > EM_GROUP_ROWS; part /= 2)
@@ -49,7 +52,10 @@ static int order_rwgs(const em_octree *tree, const em_global *place_of, em_pool 
     TRY(EM_ALLOC(scratch, keyed, mesh->rwg_count));
     TRY(EM_ALLOC(scratch, spare, mesh->rwg_count));
     for (em_global f = 0; f < mesh->rwg_count; f++) {
-        /* A function goes with its triangle in the larger cell, which has the more columns. */
+        /*
+         * An RWG function is ordered by whichever of its triangles is in the larger cell, since that has more
+         * near columns.
+         */
         const em_global a = place_of[mesh->rwg[f].plus / 3], b = place_of[mesh->rwg[f].minus / 3];
         const int deeper = tree->home_depth[a] - tree->home_depth[b];
         keyed[f] = (em_keyed){(uint64_t)(deeper == 0 ? em_min(a, b) : deeper < 0 ? a : b), f};

@@ -1,4 +1,7 @@
-/* The unknowns in the solver's order: along the tree's curve, in compact groups that fill a vector. */
+/*
+ * The rows: the RWG unknowns in the solver's order, along the Hilbert curve, in compact groups of one SIMD
+ * vector.
+ */
 #ifndef EM_ROWS_H
 #define EM_ROWS_H
 
