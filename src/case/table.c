@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -26,20 +27,51 @@ static int check_heading(const char *line)
     return ECHOMOT_OK;
 }
 
+/*
+ * Decimal commas are to blame if the row has two cells once the commas between digits are taken as part of
+ * their numbers. With commas alone, as in 0,5,1,25, that is only a possibility.
+ */
+static int refuse_columns(const char *line, int cells)
+{
+    int inner_commas = 0;
+    for (const char *at = line + 1; *at; at++)
+        inner_commas += *at == ',' && isdigit((unsigned char)at[-1]) && isdigit((unsigned char)at[1]);
+    const bool has_point = strchr(line, '.');
+    if (!has_point && cells - inner_commas == 2 && inner_commas <= 2 && strpbrk(line, " \t;|\""))
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "'%.80s' is not two numbers, a time and a value; write decimal points, not decimal commas", line);
+    return em_fail(ECHOMOT_ERR_INPUT,
+                   "'%.80s' has %d columns, but a table has two, time and value; remove the third column%s%s",
+                   line, cells, cells > 3 ? " and those after it" : "",
+                   cells == 4 && !has_point && inner_commas >= 2 ? ", or write any decimal commas as points"
+                                                                 : "");
+}
+
 static int parse_row(const char *line, double row[2])
 {
     const char *at = line;
     int cells = 0;
-    for (double cell = 0; *(at += strspn(at, SEPARATORS)); cells++) {
-        if (!em_scan_number(&at, &cell) || !strchr(SEPARATORS, *at))
+    for (; *(at += strspn(at, SEPARATORS)); cells++) {
+        if (cells >= 2)
+            at += strcspn(at, SEPARATORS);
+        else if (!em_scan_number(&at, &row[cells]) || !strchr(SEPARATORS, *at))
             return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not two plain numbers, a time and a value", line);
-        if (cells < 2)
-            row[cells] = cell;
     }
-    if (cells == 2)
-        return ECHOMOT_OK;
-    return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not two numbers, a time and a value%s", line,
-                   cells > 2 && strchr(line, ',') ? ", with decimal points rather than decimal commas" : "");
+    if (cells < 2)
+        return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not two numbers, a time and a value", line);
+    return cells == 2 ? ECHOMOT_OK : refuse_columns(line, cells);
+}
+
+/* A row that starts with a typographic minus must be refused, not skipped as a heading. */
+static bool is_heading(const char *first)
+{
+    static const char *const dashes[] = {"\u2212", "\u2013"};
+    double number;
+    for (size_t k = 0; k < sizeof dashes / sizeof *dashes; k++)
+        if (strncmp(first, dashes[k], strlen(dashes[k])) == 0)
+            first += strlen(dashes[k]);
+    return !em_scan_number(&first, &number);
 }
 
 static int add_line(em_pool *pool, char *line, em_number_list *samples)
@@ -47,10 +79,9 @@ static int add_line(em_pool *pool, char *line, em_number_list *samples)
     line[strcspn(line, "#")] = 0;
     line = em_text_trim(line);
     const char *first = line + strspn(line, SEPARATORS);
-    double number = 0;
     if (!*first || *first == '%' || *first == '!')
         return ECHOMOT_OK;
-    if (samples->count == 0 && !em_scan_number(&first, &number))
+    if (samples->count == 0 && is_heading(first))
         return check_heading(line);
     TRY(EM_RESERVE(pool, samples->values, samples->count + 2));
     double *row = samples->values + samples->count;

@@ -96,10 +96,10 @@ static int parse_vector(em_pool *pool, const char *text, vec3 *vector)
 {
     em_number_list list;
     TRY(parse_numbers(pool, text, &list));
+    const bool may_be_decimal = list.count > 3 && strchr(text, ',') && !strpbrk(text, ". \t");
     if (list.count != 3 || strchr(text, ':'))
         return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not three numbers%s", text,
-                       list.count > 3 && strchr(text, ',') ? "; write decimal points, not decimal commas"
-                                                           : "");
+                       may_be_decimal ? "; write decimal points, not decimal commas" : "");
     *vector = vec3_of(list.values[0], list.values[1], list.values[2]);
     if (!(vec3_norm(*vector) <= 1e30))
         return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is too large", text);

@@ -266,6 +266,10 @@ static void test_tables(void)
                                        "# t; w\n\"0\";\"0\"\n0.000000001;0.5 # peak",
                                        "% t w\n 0\t0\n 1D-9\t5e-1"};
     static const char *const bad[][2] = {{"0;0\n1;0,5", "w.csv:2: '1;0,5' is not two numbers"},
+                                         {"1,5e-9\t0,25", "not decimal commas"},
+                                         {"\"1,5\",\"0,25\"", "not decimal commas"},
+                                         {"1,5,0,25", "or write any decimal commas"},
+                                         {"\u22121e-9,0\n0,1", "w.csv:1:"},
                                          {"0 0\n1 n/a", "w.csv:2:"},
                                          {"0 0\nend\n1 0", "w.csv:2:"},
                                          {"0 0\n1", "not two numbers"},
@@ -282,6 +286,20 @@ static void test_tables(void)
                    "%s gave: %s", bad[k][0], em_error_message());
 }
 
+static void test_extra_columns_are_not_taken_for_decimal_commas(void)
+{
+    static const char *const rows[] = {"0,0,0", "1e-9,0.5,0.1", "0, 1, 2",   "0;1;2",
+                                       "0 1 2", "0,1,checked",  "0.5,1,2,3", "0,1,2,3,4"};
+    em_number_list samples;
+    for (size_t k = 0; k < sizeof rows / sizeof *rows; k++)
+        CHECK_THAT(parse_table(rows[k], &samples) == ECHOMOT_ERR_INPUT &&
+                       strstr(em_error_message(), "third column") && !strstr(em_error_message(), "decimal"),
+                   "%s gave: %s", rows[k], em_error_message());
+    em_case *spec = NULL;
+    CHECK(em_case_parse(PULSE "origin = 0.5, 0, 1, 2", &spec) == ECHOMOT_ERR_INPUT);
+    CHECK(strstr(em_error_message(), "not three numbers") && !strstr(em_error_message(), "decimal"));
+}
+
 int main(int argc, char **argv)
 {
     MPI_Init(&argc, &argv);
@@ -296,6 +314,7 @@ int main(int argc, char **argv)
     test_round_trips(4, "incident.samples", "0 0 1 1 2 -1 3 0");
     test_comparison();
     test_tables();
+    test_extra_columns_are_not_taken_for_decimal_commas();
     em_pool_free(&pool);
     MPI_Finalize();
     return 0;
