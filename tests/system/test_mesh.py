@@ -9,6 +9,11 @@ FORMATS = {"off": 1e-14, "obj": 1e-14, "ply": 1e-14, "msh": 1e-14, "unv": 1e-14,
 PLATE = "v 0 0 0\nv 100 0 0\nv 100 50 0\nv 0 50 0\nf 1 2 3 4\n"
 
 
+def tetrahedron(x, y, size):
+    corners = (x, y, 0), (x + size, y, 0), (x, y + size, 0), (x, y, size)
+    return "".join("v {!r} {!r} {!r}\n".format(*p) for p in corners) + "f 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n"
+
+
 class MeshTest(ProgramTest):
     def info(self, *words, **options):
         return json.loads(self.echomot("mesh", "info", *words, "--json", **options).stdout)
@@ -38,6 +43,31 @@ class MeshTest(ProgramTest):
                 copy = self.info(f"a copy.{extension}")
                 self.assertEqual(copy["unknowns"], first["unknowns"])
                 self.assertAlmostEqual(copy["volume"], first["volume"], delta=tolerance)
+
+    def test_every_format_holds_a_body_at_map_coordinates(self):
+        self.write("far.obj", tetrahedron(500000.123456, -5400000.654321, 0.0137))
+        first = self.info("far.obj")
+        for extension in FORMATS:
+            with self.subTest(extension):
+                log = self.echomot("mesh", "convert", "far.obj", f"copy.{extension}").stderr
+                self.assertEqual("as text" in log, extension == "STL")
+                copy = self.info(f"copy.{extension}")
+                self.assertAlmostEqual(copy["volume"] / first["volume"], 1, delta=2e-6)
+
+    def test_stl_is_binary_unless_that_loses_a_detail(self):
+        self.write("near.obj", tetrahedron(0.1, 0.2, 1.3))
+        self.echomot("mesh", "convert", "near.obj", "near.stl")
+        self.assertEqual((self.folder / "near.stl").stat().st_size, 84 + 4 * 50)
+        self.write("speck.obj", PLATE + "v 70 70 9\nv 70.000002 70 9\nv 70 70.000002 9\nf 5 6 7\n")
+        self.echomot("mesh", "convert", "speck.obj", "speck.stl")
+        self.assertEqual(self.info("speck.stl")["min_edge"], self.info("speck.obj")["min_edge"])
+
+    def test_a_format_that_cannot_hold_the_mesh_leaves_the_old_file(self):
+        self.write("far.obj", tetrahedron(-1e12 / 3, 0, 0.7))
+        self.write("far.bdf", "old")
+        self.refused("mesh", "convert", "far.obj", "far.bdf", saying="far from the origin", ranks=2)
+        self.assertEqual((self.folder / "far.bdf").read_text(), "old")
+        self.assertEqual(len(list(self.folder.iterdir())), 2)
 
     def test_converting_in_place_with_a_unit_and_refinement(self):
         self.write("plate.obj", PLATE)

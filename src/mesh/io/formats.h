@@ -12,14 +12,14 @@ int em_read_ply(em_reader *reader);
 int em_read_stl(em_reader *reader);
 int em_read_unv(em_reader *reader);
 
-/** The caller checks the stream for errors, and sets the C locale. */
-void em_write_msh(const em_mesh *mesh, FILE *file);
-void em_write_nastran(const em_mesh *mesh, FILE *file);
-void em_write_obj(const em_mesh *mesh, FILE *file);
-void em_write_off(const em_mesh *mesh, FILE *file);
-void em_write_ply(const em_mesh *mesh, FILE *file);
-void em_write_stl(const em_mesh *mesh, FILE *file);
-void em_write_unv(const em_mesh *mesh, FILE *file);
+/** These fail only if the format cannot hold the mesh. The caller sets the C locale and checks the stream. */
+int em_write_msh(const em_mesh *mesh, FILE *file);
+int em_write_nastran(const em_mesh *mesh, FILE *file);
+int em_write_obj(const em_mesh *mesh, FILE *file);
+int em_write_off(const em_mesh *mesh, FILE *file);
+int em_write_ply(const em_mesh *mesh, FILE *file);
+int em_write_stl(const em_mesh *mesh, FILE *file);
+int em_write_unv(const em_mesh *mesh, FILE *file);
 
 /** Whether the word starts with a keyword of the form [ST][C][N][4][n]OFF. */
 bool em_is_off_keyword(em_word word);

@@ -216,7 +216,7 @@ int em_read_msh(em_reader *reader)
     return ECHOMOT_OK;
 }
 
-void em_write_msh(const em_mesh *mesh, FILE *file)
+int em_write_msh(const em_mesh *mesh, FILE *file)
 {
     fprintf(file, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n%d\n", mesh->vertex_count);
     for (em_global v = 0; v < mesh->vertex_count; v++) {
@@ -229,4 +229,5 @@ void em_write_msh(const em_mesh *mesh, FILE *file)
         em_put_corners(mesh->triangles[t], 1, 0, file);
     }
     fputs("$EndElements\n", file);
+    return ECHOMOT_OK;
 }

@@ -3,9 +3,11 @@
 #include "base/text.h"
 #include "mesh/io/formats.h"
 #include "mesh/io/nastran_card.h"
+#include "mesh/io/put.h"
 #include "mesh/lookup.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_NESTING = 32, MAX_INCLUDES = 10000 };
@@ -265,23 +267,39 @@ int em_read_nastran(em_reader *reader)
     return place_grid_points(&d);
 }
 
-/* A number with a three-digit exponent would overflow its 16 columns. */
-static double fit_large_field(double value)
+/* The value with as many digits as a large field's 16 columns hold, which is 9 to 15, and always a point. */
+static const char *large_field(double value, char text[32])
 {
-    return fabs(value) < 1e-99 ? 0 : value;
+    int digits = 15;
+    while (snprintf(text, 32, "%#.*G", digits, value) > 16)
+        digits--;
+    return text;
 }
 
-void em_write_nastran(const em_mesh *mesh, FILE *file)
+static double in_large_field(double value)
 {
+    char text[32];
+    return strtod(large_field(value, text), NULL);
+}
+
+int em_write_nastran(const em_mesh *mesh, FILE *file)
+{
+    if (!em_survives_rounding(mesh, in_large_field))
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "Nastran's 16 columns would distort this mesh, which lies far from the origin for the size of "
+            "its details; move it, or write another format");
     fputs("BEGIN BULK\n", file);
     for (em_global v = 0; v < mesh->vertex_count; v++) {
         const vec3 p = mesh->vertices[v];
-        fprintf(file, "GRID*   %16d%16s%16.9E%16.9E\n*       %16.9E\n", v + 1, "", fit_large_field(p.x),
-                fit_large_field(p.y), fit_large_field(p.z));
+        char x[32], y[32], z[32];
+        fprintf(file, "GRID*   %16d%16s%16s%16s\n*       %16s\n", v + 1, "", large_field(p.x, x),
+                large_field(p.y, y), large_field(p.z, z));
     }
     for (em_global t = 0; t < mesh->triangle_count; t++) {
         const em_global *c = mesh->triangles[t];
         fprintf(file, "CTRIA3,%d,1,%d,%d,%d\n", t + 1, c[0] + 1, c[1] + 1, c[2] + 1);
     }
     fputs("ENDDATA\n", file);
+    return ECHOMOT_OK;
 }

@@ -74,11 +74,12 @@ int em_read_obj(em_reader *reader)
     return cursor->status;
 }
 
-void em_write_obj(const em_mesh *mesh, FILE *file)
+int em_write_obj(const em_mesh *mesh, FILE *file)
 {
     em_put_vertices(mesh, "v ", file);
     for (em_global t = 0; t < mesh->triangle_count; t++) {
         fputc('f', file);
         em_put_corners(mesh->triangles[t], 1, 0, file);
     }
+    return ECHOMOT_OK;
 }

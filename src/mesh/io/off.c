@@ -107,7 +107,7 @@ int em_read_off(em_reader *reader)
     return cursor->status;
 }
 
-void em_write_off(const em_mesh *mesh, FILE *file)
+int em_write_off(const em_mesh *mesh, FILE *file)
 {
     fprintf(file, "OFF\n%d %d 0\n", mesh->vertex_count, mesh->triangle_count);
     em_put_vertices(mesh, "", file);
@@ -115,4 +115,5 @@ void em_write_off(const em_mesh *mesh, FILE *file)
         fputc('3', file);
         em_put_corners(mesh->triangles[t], 0, 0, file);
     }
+    return ECHOMOT_OK;
 }

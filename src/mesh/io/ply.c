@@ -181,7 +181,7 @@ int em_read_ply(em_reader *reader)
     return reader->cursor.status;
 }
 
-void em_write_ply(const em_mesh *mesh, FILE *file)
+int em_write_ply(const em_mesh *mesh, FILE *file)
 {
     fprintf(file,
             "ply\nformat binary_little_endian 1.0\n"
@@ -195,4 +195,5 @@ void em_write_ply(const em_mesh *mesh, FILE *file)
         for (int k = 0; k < 3; k++)
             em_put_little_endian(file, (uint64_t)mesh->triangles[t][k], 4);
     }
+    return ECHOMOT_OK;
 }

@@ -1,5 +1,7 @@
 #include "mesh/io/put.h"
 
+#include "mesh/triangle.h"
+
 #include <string.h>
 
 void em_put_little_endian(FILE *file, uint64_t bits, int bytes)
@@ -30,4 +32,17 @@ void em_put_corners(const em_global corners[3], int first, int width, FILE *file
 {
     fprintf(file, " %*d %*d %*d\n", width, corners[0] + first, width, corners[1] + first, width,
             corners[2] + first);
+}
+
+bool em_survives_rounding(const em_mesh *mesh, double rounded(double))
+{
+    const double most = 1e-6 * vec3_distance(mesh->low, mesh->high);
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const em_triangle triangle = em_mesh_triangle(mesh, t);
+        const double allowed = fmin(most, 1e-3 * 2 * triangle.area / triangle.longest);
+        for (const vec3 *p = triangle.corner; p < triangle.corner + 3; p++)
+            if (!(vec3_distance(*p, vec3_of(rounded(p->x), rounded(p->y), rounded(p->z))) <= allowed))
+                return false;
+    }
+    return true;
 }

@@ -86,7 +86,7 @@ int em_read_stl(em_reader *reader)
     return ECHOMOT_OK;
 }
 
-void em_write_stl(const em_mesh *mesh, FILE *file)
+static void write_binary(const em_mesh *mesh, FILE *file)
 {
     fprintf(file, "%-80s", "binary STL from echomot, in metres");
     em_put_little_endian(file, (uint64_t)mesh->triangle_count, 4);
@@ -96,4 +96,38 @@ void em_write_stl(const em_mesh *mesh, FILE *file)
             em_put_binary_point(file, mesh->vertices[mesh->triangles[t][k]], true);
         em_put_little_endian(file, 0, 2);
     }
+}
+
+static void write_text(const em_mesh *mesh, FILE *file)
+{
+    fputs("solid echomot\n", file);
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const vec3 normal = vec3_unit(em_area_vector(mesh->vertices, mesh->triangles[t]));
+        fprintf(file, "facet normal %.8e %.8e %.8e\n outer loop\n", normal.x, normal.y, normal.z);
+        for (int k = 0; k < 3; k++) {
+            const vec3 p = mesh->vertices[mesh->triangles[t][k]];
+            fprintf(file, "  vertex %.16e %.16e %.16e\n", p.x, p.y, p.z);
+        }
+        fputs(" endloop\nendfacet\n", file);
+    }
+    fputs("endsolid echomot\n", file);
+}
+
+static double in_single_precision(double value)
+{
+    return (float)value;
+}
+
+int em_write_stl(const em_mesh *mesh, FILE *file)
+{
+    if (em_survives_rounding(mesh, in_single_precision)) {
+        write_binary(mesh, file);
+        return ECHOMOT_OK;
+    }
+    em_warn(
+        "mesh: writing STL as text, since binary STL's single precision would distort this mesh, which lies "
+        "far from the origin for the size of its details; other programs may still read it in single "
+        "precision");
+    write_text(mesh, file);
+    return ECHOMOT_OK;
 }

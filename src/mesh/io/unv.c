@@ -156,7 +156,7 @@ int em_read_unv(em_reader *reader)
     return ECHOMOT_OK;
 }
 
-void em_write_unv(const em_mesh *mesh, FILE *file)
+int em_write_unv(const em_mesh *mesh, FILE *file)
 {
     fputs("    -1\n  2411\n", file);
     for (em_global v = 0; v < mesh->vertex_count; v++) {
@@ -169,4 +169,5 @@ void em_write_unv(const em_mesh *mesh, FILE *file)
         em_put_corners(mesh->triangles[t], 1, 9, file);
     }
     fputs("    -1\n", file);
+    return ECHOMOT_OK;
 }

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-typedef void writer(const em_mesh *mesh, FILE *file);
+typedef int writer(const em_mesh *mesh, FILE *file);
 
 static writer *writer_for(const char *path)
 {
@@ -27,38 +27,42 @@ static writer *writer_for(const char *path)
     return NULL;
 }
 
-/* Closes the file. Numbers get a decimal point whatever the caller's locale. On failure, errno says why. */
-static bool fill(FILE *file, const em_mesh *mesh, writer *write)
+/* Closes the file. Numbers get a decimal point whatever the locale. With ECHOMOT_ERR_IO, errno says why. */
+static int fill(FILE *file, const em_mesh *mesh, writer *write)
 {
-    const locale_t plain = file ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : (locale_t)0;
+    if (!file)
+        return ECHOMOT_ERR_IO;
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    int status = ECHOMOT_ERR_IO;
     if (plain) {
         const locale_t callers = uselocale(plain);
-        write(mesh, file);
+        status = write(mesh, file);
         freelocale(uselocale(callers));
     }
-    const bool written = plain && !ferror(file);
-    return file && fclose(file) == 0 && written;
+    const bool failed = ferror(file);
+    return fclose(file) != 0 || failed ? ECHOMOT_ERR_IO : status;
 }
 
 /* Writes a temporary file beside the target, then renames it. A pipe or a device is written directly. */
-static bool replace(const char *path, const em_mesh *mesh, writer *write)
+static int replace(const char *path, const em_mesh *mesh, writer *write)
 {
-    struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+    struct stat existing;
+    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
         return fill(fopen(path, "wb"), mesh, write);
     em_pool pool = {0};
     char *resolved = realpath(path, NULL);
     const char *target = resolved ? resolved : path;
     const char *temporary = em_text_format(&pool, "%s.%ld.part", target, (long)getpid());
-    const bool done =
-        temporary && fill(fopen(temporary, "wb"), mesh, write) && rename(temporary, target) == 0;
+    int status = temporary ? fill(fopen(temporary, "wb"), mesh, write) : ECHOMOT_ERR_MEMORY;
+    if (status == ECHOMOT_OK && rename(temporary, target) != 0)
+        status = ECHOMOT_ERR_IO;
     const int cause = errno;
-    if (temporary && !done)
+    if (temporary && status != ECHOMOT_OK)
         remove(temporary);
     free(resolved);
     em_pool_free(&pool);
     errno = cause;
-    return done;
+    return status;
 }
 
 int em_mesh_write(const em_mesh *mesh, const char *path)
@@ -69,7 +73,9 @@ int em_mesh_write(const em_mesh *mesh, const char *path)
                        "cannot tell the format of %s: end its name with .off, .obj, .ply, .stl, .msh, .bdf, "
                        ".nas or .unv",
                        path);
-    if (!replace(path, mesh, write))
-        return em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s", path, strerror(errno));
-    return ECHOMOT_OK;
+    const int status = replace(path, mesh, write);
+    if (status == ECHOMOT_OK)
+        return ECHOMOT_OK;
+    return em_fail(status, "cannot write %s: %s", path,
+                   status == ECHOMOT_ERR_IO ? strerror(errno) : em_error_message());
 }
