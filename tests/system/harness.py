@@ -1,6 +1,7 @@
 """Runs the program for the system tests. Outside CTest: cd tests/system && python3 -m unittest test_cli"""
 
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -9,6 +10,7 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[2]
 SHARED = SOURCE.parent / "shared"
 PROGRAM = Path(os.environ.get("ECHOMOT", SOURCE / "build" / "echomot"))
+FAST_KEYS = {"order", "leaf_edges", "leaf_width", "levels", "space_order", "time_order"}
 
 
 def launcher(ranks):
@@ -25,6 +27,19 @@ def environment(threads=1, **more):
     if os.geteuid() == 0:
         values.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     return {**values, **more}
+
+
+def method_named(log):
+    """The method, "fast" or "direct", that the case in a run's log names or implies, or None."""
+    keys = dict(re.findall(r"(?m)^    (\w+) = (.*)", log))
+    if keys.get("method") == "direct":
+        return "direct"
+    return "fast" if keys.get("method") == "fmm" or FAST_KEYS & set(keys) else None
+
+
+def method_planned(log):
+    found = re.search(r"(?m)^  (fast|direct) method", log)
+    return found and found[1]
 
 
 class ProgramTest(unittest.TestCase):
@@ -47,8 +62,12 @@ class ProgramTest(unittest.TestCase):
                                 env=environment(threads, **(env or {})), stdin=subprocess.DEVNULL,
                                 stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, errors="replace")
 
-    def echomot(self, *words, status=0, timeout=600, **options):
-        """Runs the program to its end and checks its exit status. The result has .stdout and .stderr."""
+    def echomot(self, *words, status=0, method=None, timeout=600, **options):
+        """Runs the program to its end and checks its exit status. The result has .stdout and .stderr.
+
+        A run must take `method`, by default the one that its case names: on a coarse mesh the planner falls
+        back on the direct method, and a test of the fast one would pass without running it.
+        """
         with self.start(*words, **options) as process:
             try:
                 out, err = process.communicate(timeout=timeout)
@@ -61,7 +80,18 @@ class ProgramTest(unittest.TestCase):
                 raise
         if status is not None:
             self.assertEqual(process.returncode, status, f"{process.args}\n{out}\n{err}")
+        self.assertNotRegex(err, r"Sanitizer|runtime error:")
+        if words[:1] == ("run",) and "--help" not in words and process.returncode in (0, 75):
+            self.assert_method(out + err, method)
         return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+    def assert_method(self, log, method):
+        if "nothing to add" in log:
+            return
+        self.assertRegex(log, r"(?m)^    method = ", "the log does not show the case")
+        self.assertIsNotNone(method_planned(log), log)
+        if expected := method or method_named(log):
+            self.assertEqual(method_planned(log), expected, log)
 
     def refused(self, *words, saying, status=2, **options):
         """Checks that the program fails with exactly one message, which holds `saying`."""

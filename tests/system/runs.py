@@ -31,9 +31,10 @@ class RunTest(ProgramTest):
     def make_sphere(self, divisions):
         self.echomot("mesh", "sphere", "--radius", 0.5, "--divisions", divisions, "--output", "sphere.off")
 
-    def run_case(self, *words, ranks=None, status=0, **keys):
+    def run_case(self, *words, ranks=None, status=0, method=None, **keys):
         """The run's log."""
-        return self.echomot("run", "case.ini", *settings(**keys), *words, ranks=ranks, status=status).stderr
+        return self.echomot("run", "case.ini", *settings(**keys), *words, ranks=ranks, status=status,
+                            method=method).stderr
 
     def read(self, dataset, file="case.h5"):
         with h5py.File(self.folder / file, "r") as result:

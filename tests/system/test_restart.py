@@ -30,9 +30,10 @@ class Restart(RunTest):
         return process
 
     def test_extending_on_other_ranks(self):
-        self.make_sphere(4)
-        for method in {"solver_method": "direct"}, {"solver_order": 4, "solver_leaf_edges": 8}:
+        fast = {"method": "fast", "solver_order": 4, "solver_leaf_edges": 8}
+        for divisions, method in (4, {"solver_method": "direct"}), (6, fast):
             with self.subTest(**method):
+                self.make_sphere(divisions)
                 self.run_case(time_steps=120, output_every=3, output_file="whole.h5", **method)
                 self.run_case(time_steps=37, output_every=3, ranks=2, **method)
                 log = self.run_case("--restart", time_steps=120, ranks=3, **method)

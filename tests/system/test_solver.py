@@ -115,17 +115,17 @@ class Solver(RunTest):
 
 
 class Planner(RunTest):
-    def plan(self, *words, **keys):
-        done = self.echomot("run", "case.ini", "--dry-run", *words, *settings(**keys))
+    def plan(self, *words, method=None, **keys):
+        done = self.echomot("run", "case.ini", "--dry-run", *words, *settings(**keys), method=method)
         return done.stdout + done.stderr
 
     def refuses(self, saying, **keys):
         self.refused("run", "case.ini", "--dry-run", *settings(**keys), saying=saying)
 
     def test_auto_takes_the_cheaper_method(self):
-        self.assertIn("direct method", self.plan())
+        self.plan(method="direct")
         self.make_sphere(20)
-        self.assertIn("fast method", self.plan())
+        self.plan(method="fast")
 
     def test_what_the_fast_method_cannot_do_is_refused_with_the_reason(self):
         self.make_sphere(8)
@@ -138,7 +138,7 @@ class Planner(RunTest):
             keys = dict(mesh_file=SOURCE / "inputs" / f"{body}.off", mesh_unit=unit, mesh_max_edge=0.02,
                         time_step=0.004)
             self.refuses(saying, solver_method="fmm", **keys)
-            self.assertIn("direct method", self.plan(**keys))
+            self.plan(method="direct", **keys)
 
     def test_scenes_at_the_limits_of_the_tree(self):
         self.make_sphere(4)
@@ -146,12 +146,12 @@ class Planner(RunTest):
         points, faces = np.loadtxt(lines[2:164]), np.loadtxt(lines[164:], int)
         rows = [*points, *(points + 3000), *faces, *(faces + [0, 162, 162, 162])]
         self.write("apart.off", "OFF\n324 640 0\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
-        self.assertIn("direct method", self.plan(mesh_file="apart.off"))
+        self.plan(method="direct", mesh_file="apart.off")
         self.make_sphere(100)
         self.refuses("solver.levels", solver_leaf_width=0.015, solver_levels=1, time_step=0.005)
 
     def test_a_mesh_too_coarse_for_cells_takes_the_direct_method(self):
-        self.assertIn("direct method runs", self.plan(solver_order=4))
+        self.assertIn("direct method runs", self.plan(method="direct", solver_order=4))
 
     def test_warnings(self):
         self.make_sphere(8)
