@@ -35,7 +35,8 @@ static int initialise(MPI_Comm comm, int option_count, char *const *options)
 
 static int add_options(int option_count, char *const *options)
 {
-    if (option_count > 0 && PetscOptionsInsertArgs(NULL, option_count, (char **)options) != 0)
+    /* PETSc takes the words as char ** or as const char *const *, by the release. */
+    if (option_count > 0 && PetscOptionsInsertArgs(NULL, option_count, (void *)options) != 0)
         return em_fail(ECHOMOT_ERR_INPUT, "PETSc did not accept its options");
     return ECHOMOT_OK;
 }

@@ -50,7 +50,7 @@ static PetscErrorCode precondition(PC pc, Vec x, Vec y)
 {
     em_z1 *z1;
     PetscScalar *out;
-    PetscCall(PCShellGetContext(pc, &z1));
+    PetscCall(PCShellGetContext(pc, (void *)&z1));
     PetscCall(fetch_columns(z1, x));
     PetscCall(VecGetArrayWrite(y, &out));
     em_schwarz_apply(z1->schwarz, z1->listed, out);
@@ -157,7 +157,7 @@ static int offer_own(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
     const PetscInt size = (PetscInt)z1->matrix.rows * z1->layout.waves;
     PC pc;
     TRY_PETSC(MatCreateShell(z1->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, z1, &z1->shell));
-    TRY_PETSC(MatShellSetOperation(z1->shell, MATOP_MULT, (void (*)(void))multiply));
+    TRY_PETSC(MatShellSetOperation(z1->shell, MATOP_MULT, (em_petsc_operation *)multiply));
     TRY_PETSC(KSPSetOperators(ksp, z1->shell, z1->shell));
     TRY_PETSC(KSPGetPC(ksp, &pc));
     TRY_PETSC(PCSetType(pc, PCSHELL));
