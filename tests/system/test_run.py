@@ -110,6 +110,29 @@ class Failures(RunTest):
         self.assertEqual((result.returncode, result.stderr.count("echomot: error:")), (1, 1), result.stderr)
         self.assertIn("all ranks must share its folder", result.stderr)
 
+    def test_the_control_group_sets_the_threads_and_the_memory(self):
+        """In a mount namespace, a folder stands in for a container's control group of either version."""
+        for name, text in {"cpu.max": "150000 100000", "memory.high": "1500000000"}.items():
+            self.write(f"groups/{name}", text)
+        self.write("groups/cpu/cpu.cfs_quota_us", "150000")
+        self.write("groups/cpu/cpu.cfs_period_us", "100000")
+        self.write("groups/memory/memory.limit_in_bytes", "1500000000")
+
+        def confined(*words, **variables):
+            return subprocess.run(["unshare", "--map-root-user", "--mount", "sh", "-c",
+                                   'mount --bind groups /sys/fs/cgroup && exec "$@"', "sh", *words],
+                                  cwd=self.folder, env=environment(**variables), capture_output=True,
+                                  text=True)
+
+        if confined("true").returncode != 0 or len(os.sched_getaffinity(0)) < 2:
+            self.skipTest("this needs a mount namespace and two cores")
+        run = PROGRAM, "run", "case.ini", "--overwrite", "--set", "time.steps=3"
+        log = confined(*run, OMP_NUM_THREADS="").stderr
+        self.assertRegex(log, r"1 rank x 1 thread, with 1\.[56]\d* GB")
+        self.assertNotIn("control group", log)
+        self.assertIn("2 threads but its control group allows it the time of 1.5 cores",
+                      confined(*run, threads=2).stderr)
+
     def test_warnings_about_threads_and_options(self):
         log = subprocess.run(["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), PROGRAM, "run",
                               "case.ini", "--set", "time.steps=3", "--", "-ksp_rtoll", "1e-9"], check=True,

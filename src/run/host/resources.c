@@ -2,56 +2,21 @@
 
 #include "base/log.h"
 #include "base/system.h"
+#include "run/host/cgroup.h"
 
 #include <omp.h>
 #include <sched.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-enum { LINE = 4096 };
-
-/* The memory left under a control group's limit, in cgroup v2 or v1. Its file cache counts as free. */
-static double room_in_group(const char *folder)
-{
-    const double limit = fmin(em_system_number(folder, "memory.max", "", INFINITY),
-                              em_system_number(folder, "memory.limit_in_bytes", "", INFINITY));
-    return limit - fmax(em_system_number(folder, "memory.stat", "anon ", 0),
-                        em_system_number(folder, "memory.stat", "total_rss ", 0));
-}
-
-/* The least room in this process's control group and those above it, by which queues enforce their limits. */
-static double room_in_groups(void)
-{
-    FILE *file = fopen("/proc/self/cgroup", "r");
-    if (!file)
-        return INFINITY;
-    double room = INFINITY;
-    char line[LINE], folder[LINE + 32];
-    while (fgets(line, sizeof line, file)) {
-        line[strcspn(line, "\n")] = '\0';
-        const char *first_version = strstr(line, ":memory:");
-        if (!first_version && strncmp(line, "0::", 3) != 0)
-            continue;
-        const int root = snprintf(folder, 32, "/sys/fs/cgroup%s", first_version ? "/memory" : "");
-        snprintf(folder + root, LINE, "%s", first_version ? first_version + 8 : line + 3);
-        for (char *end = folder + strlen(folder); end && end >= folder + root; end = strrchr(folder, '/')) {
-            *end = '\0';
-            room = fmin(room, room_in_group(folder));
-        }
-    }
-    fclose(file);
-    return room;
-}
-
 /* A rank's part of what is free on its node, on top of what it holds already. */
-static double memory_of_rank(MPI_Comm node)
+static double memory_of_rank(MPI_Comm node, double group_allows)
 {
     int neighbours;
     MPI_Comm_size(node, &neighbours);
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     const double unused = 1024 * em_system_number("/proc", "meminfo", "MemAvailable:", installed / 1024);
-    return fmin(unused, room_in_groups()) / neighbours +
+    return fmin(unused / neighbours, group_allows) +
            1024 * em_system_number("/proc/self", "status", "RssAnon:", 0);
 }
 
@@ -89,14 +54,16 @@ static void count_processors(MPI_Comm node, double *bound, double *share)
 
 em_resources em_resources_find(MPI_Comm comm, double bytes)
 {
-    enum { MEMORY, BOUND, SHARE, ASKED, FIGURES };
+    enum { MEMORY, BOUND, SHARE, QUOTA, ASKED, FIGURES };
     double least[FIGURES];
     MPI_Comm node;
     MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    least[MEMORY] = bytes > 0 ? bytes : memory_of_rank(node);
+    const em_cgroup_share group = em_cgroup_find_share(node, "/proc/self/cgroup", "/sys/fs/cgroup");
+    least[MEMORY] = bytes > 0 ? bytes : memory_of_rank(node, group.bytes);
+    least[QUOTA] = group.cores;
     count_processors(node, &least[BOUND], &least[SHARE]);
     MPI_Comm_free(&node);
-    const int share = em_max(1, (int)(least[SHARE] + 1e-6));
+    const int share = em_max(1, (int)(fmin(least[SHARE], least[QUOTA]) + 1e-6));
     const char *setting = getenv("OMP_NUM_THREADS");
     least[ASKED] = setting && *setting ? omp_get_max_threads() : em_min(omp_get_max_threads(), share);
     MPI_Allreduce(MPI_IN_PLACE, least, FIGURES, MPI_DOUBLE, MPI_MIN, comm);
@@ -109,5 +76,9 @@ em_resources em_resources_find(MPI_Comm comm, double bytes)
                 found.threads, least[BOUND], least[BOUND] > 1 ? "s" : "", found.threads, found.threads);
     else if (found.threads > least[SHARE] + 1e-6)
         em_warn("the ranks on a node have more threads in all than it has cores for them, which is slow");
+    else if (found.threads > least[QUOTA] + 1e-6)
+        em_warn(
+            "a rank has %d thread%s but its control group allows it the time of %.3g cores, which is slow",
+            found.threads, found.threads > 1 ? "s" : "", least[QUOTA]);
     return found;
 }
