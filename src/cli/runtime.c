@@ -1,6 +1,7 @@
 #include "runtime.h"
 
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,26 @@ static void spare_lone_rank_the_network(void)
 }
 
 /*
+ * Valgrind and heap profilers come in through LD_PRELOAD, and would lose a program that started again. Some
+ * remove the variable as they load, so the environment that the process was given counts too.
+ */
+static bool is_under_a_tool(void)
+{
+    static const char key[] = "LD_PRELOAD=";
+    const char *libraries = getenv("LD_PRELOAD");
+    bool found = libraries && *libraries;
+    FILE *given = fopen("/proc/self/environ", "r");
+    if (!given)
+        return found;
+    char *entry = NULL;
+    for (size_t room = 0; !found && getdelim(&entry, &room, '\0', given) > 0;)
+        found = strncmp(entry, key, strlen(key)) == 0 && entry[strlen(key)];
+    free(entry);
+    fclose(given);
+    return found;
+}
+
+/*
  * GCC's OpenMP threads spin for milliseconds at each barrier. If other work holds one of their cores, that
  * makes a small run tens of times slower. The runtime reads its spin limit from the environment when the
  * program loads, so the program sets a lower limit and executes itself again.
@@ -43,7 +64,8 @@ static void shorten_spinning(int argc, char **argv)
         return; /* bound threads have cores of their own, and this one is already confined to its place */
     char program[PATH_MAX] = {0};
     /* If the dynamic loader was run by name, AT_BASE is 0 and the link names the loader. */
-    if (getauxval(AT_BASE) != 0 && readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
+    if (getauxval(AT_BASE) != 0 && !is_under_a_tool() &&
+        readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
         setenv("GOMP_SPINCOUNT", "2000", 0) == 0)
         execv(program, argv);
 }

@@ -1,7 +1,10 @@
 """What all commands share: help, version, usage errors and exit statuses."""
 
+import os
 import re
+import shutil
 import subprocess
+import unittest
 
 from harness import PROGRAM, SOURCE, ProgramTest
 
@@ -16,6 +19,26 @@ class CommandLine(ProgramTest):
             _, errors = process.communicate()
             self.assertEqual((process.returncode, errors), (0, ""))
         self.assertEqual(list(self.folder.glob("ompi.echomot*")), [])
+
+    def start_up(self, *tool, **variables):
+        """What the program and a tool that starts it print, in an environment that makes it start again."""
+        env = {name: value for name, value in os.environ.items()
+               if "OMP_" not in name and name != "LD_PRELOAD"}
+        return subprocess.run([*tool, PROGRAM, "run", "--help"], env={**env, **variables}, cwd=self.folder,
+                              capture_output=True, text=True, check=True, timeout=300).stderr
+
+    def test_the_program_starts_again_unless_a_library_is_preloaded(self):
+        self.write("tool.c", "#include <stdlib.h>\n"
+                   '__attribute__((constructor)) static void hide(void) { unsetenv("LD_PRELOAD"); }\n')
+        subprocess.run(["cc", "-shared", "-fPIC", "tool.c", "-o", "tool.so"], cwd=self.folder, check=True)
+        for preloaded, starts in ("", 2), ("libm.so.6", 1), ("./tool.so", 1):
+            log = self.start_up(LD_DEBUG="files", LD_PRELOAD=preloaded)
+            self.assertEqual(log.count("transferring control"), starts, preloaded)
+
+    @unittest.skipUnless(shutil.which("valgrind"), "valgrind is missing")
+    def test_valgrind_sees_the_program_to_its_end(self):
+        log = self.start_up("valgrind", "--tool=none", "--stats=yes", "--read-inline-info=no")
+        self.assertIn("translate:", log)  # the statistics, which it prints when the program exits
 
     def test_bad_usage_gets_one_message(self):
         self.refused(saying="no command")
