@@ -11,6 +11,9 @@
 #SBATCH --signal=USR1@120
 set -euo pipefail
 
+# In a job array, %a in an argument stands for the task's number.
+[[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || set -- "${@//%a/$SLURM_ARRAY_TASK_ID}"
+
 # Load your site's modules here.
 export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK OMP_PLACES=cores OMP_PROC_BIND=close
 # Some versions of srun do not inherit --cpus-per-task, and would bind all of a rank's threads to one core.

@@ -9,6 +9,9 @@
 #SBATCH --signal=USR1@120
 set -euo pipefail
 
+# In a job array, %a in an argument stands for the task's number.
+[[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || set -- "${@//%a/$SLURM_ARRAY_TASK_ID}"
+
 # Load your site's modules here.
 export OMP_NUM_THREADS=1
 srun --kill-on-bad-exit=0 --wait=30 --cpu-bind=cores "${ECHOMOT:-echomot}" run "$@"
