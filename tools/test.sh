@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-tools/install.sh build python
+tools/install.sh build python test
 tools/quickstart.sh "$@"
 cmake --build build --parallel "$(nproc)"
 cd build
