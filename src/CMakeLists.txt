@@ -30,7 +30,7 @@ function(echomot_simd_sources target)
       file(CONFIGURE OUTPUT ${twin} CONTENT
            "#define EM_FOR_${isa}\n#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\" // NOLINT\n")
       set_source_files_properties(${twin} TARGET_DIRECTORY ${target} PROPERTIES
-                                  COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno;${flags_${isa}}")
+                                  COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno;${flags_${isa}};${ECHOMOT_FLAGS_${isa}}")
       target_sources(${target} PRIVATE ${twin})
     endforeach()
   endforeach()

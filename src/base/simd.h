@@ -31,7 +31,11 @@ typedef uint64_t vbits __attribute__((vector_size(VECTOR_BYTES)));
 
 /* Tile sizes are passed to such functions as constants, so that their loops unroll into registers. */
 #define KERNEL static inline __attribute__((always_inline))
+#ifdef __OPTIMIZE__
 #define UNROLL _Pragma("GCC unroll 32")
+#else
+#define UNROLL /* GCC would warn that it ignores the pragma */
+#endif
 
 KERNEL vfloat vfloat_load(const float *from)
 {

@@ -1,5 +1,6 @@
 /* Whatever a caller gets wrong, on one rank or on all, comes back as an error on every rank. */
 #include "support/check.h"
+#include "support/leaks.h"
 
 #include <string.h>
 
@@ -102,8 +103,10 @@ int main(int argc, char **argv)
     check_ranks_differ_in_a_request();
     echomot_run *run;
     echomot_result *result;
+    excuse_leaks(true); /* neither can be freed once MPI has ended */
     CHECK_OK(echomot_result_open(MPI_COMM_WORLD, "misuse.h5", &result));
     CHECK_OK(echomot_run_create(MPI_COMM_WORLD, spec, mesh, &run));
+    excuse_leaks(false);
     MPI_Finalize();
 
     check_refused(echomot_run_step(run), "after MPI_Finalize");

@@ -1,0 +1,74 @@
+/* The incomplete factors, applied with every instruction set, against elimination on a full matrix. */
+#include "solve/dense.h"
+#include "solve/ilu.h"
+
+#include <string.h>
+
+static const double ROUNDING = 1e-6; /* the factors are kept in single precision */
+
+static em_ilu factor(const dense *a, em_pool *pool)
+{
+    compressed c = compress(a, 0, a->rows);
+    em_ilu ilu;
+    CHECK_OK(em_ilu_factor(a->rows, c.start, c.column, c.value, pool, &ilu));
+    return ilu;
+}
+
+static double *applied(em_isa isa, const dense *a, int waves, const double *right, em_pool *pool)
+{
+    const em_ilu ilu = factor(a, pool);
+    double *x;
+    CHECK_OK(EM_ALLOC(pool, x, a->rows * waves));
+    memcpy(x, right, (size_t)(a->rows * waves) * sizeof *x);
+    EM_ISA_PICK(em_csr_kernel, isa)->substitute(&ilu.lower, &ilu.upper, ilu.scale, waves, x);
+    return x;
+}
+
+static void check_against_plain(em_isa isa, int rows, int waves, uint64_t *seed, em_pool *pool)
+{
+    const dense a = random_matrix(seed, rows, rows, 0.2), lu = plain_ilu(a);
+    double *expected = random_vector(seed, rows * waves, pool);
+    const double *found = applied(isa, &a, waves, expected, pool);
+    plain_substitute(&lu, waves, expected);
+    for (int at = 0; at < rows * waves; at++)
+        CHECK_BELOW(fabs(found[at] - expected[at]), ROUNDING);
+}
+
+/* A full band has no fill, so its incomplete factors solve it. */
+static void check_band_is_solved(em_isa isa, int rows, int waves, uint64_t *seed, em_pool *pool)
+{
+    const dense a = random_matrix(seed, rows, 1 + waves % 6, 1);
+    const double *right = random_vector(seed, rows * waves, pool), *x = applied(isa, &a, waves, right, pool);
+    for (int at = 0; at < rows * waves; at++)
+        CHECK_BELOW(fabs(plain_product(&a, x, waves, at / waves, at % waves) - right[at]), ROUNDING);
+}
+
+static void check_negligible_entries_are_dropped(em_pool *pool)
+{
+    const em_ilu ilu = factor(&(dense){3, {{2, 1e-6, 0}, {1e-6, 2, 0}, {0, 0.1, 2}}}, pool);
+    CHECK(ilu.upper.start[3] == 0 && ilu.lower.start[2] == 0 && ilu.lower.start[3] == EM_ROW_PADDING);
+}
+
+/* The second pivot is 0 and is taken as 1, which makes these the factors of {{1, 2}, {2, 5}}. */
+static void check_zero_pivot_is_replaced(em_pool *pool)
+{
+    const double *x = applied(EM_ISA_PORTABLE, &(dense){2, {{1, 2}, {2, 4}}}, 1, (double[]){5, 12}, pool);
+    CHECK_BELOW(fabs(x[0] - 1) + fabs(x[1] - 2), ROUNDING);
+}
+
+int main(void)
+{
+    em_pool pool = {0};
+    for (em_isa isa = EM_ISA_PORTABLE; isa <= em_cpu_isa(); isa++) {
+        uint64_t seed = 2;
+        for (int rows = 1; rows <= MOST_ROWS; rows += 9)
+            for (int waves = 1; waves <= 19; waves++) {
+                check_against_plain(isa, rows, waves, &seed, &pool);
+                check_band_is_solved(isa, rows, waves, &seed, &pool);
+            }
+    }
+    check_negligible_entries_are_dropped(&pool);
+    check_zero_pivot_is_replaced(&pool);
+    em_pool_free(&pool);
+    return 0;
+}
