@@ -140,6 +140,11 @@ int echomot_run_current(echomot_run *run, int wave, double *current)
     TRY(em_check_given(run, __func__));
     TRY(em_check_collective(run->inputs.comm, current, __func__));
     TRY(em_check_same_wave(run->inputs.comm, wave, __func__));
+    if (run->inputs.has_other_triangles) /* the caller's array was sized for the triangles that it knows */
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "%s: the run was resumed on the mesh stored in its result, which has "
+                       "other triangles; read the current from that file",
+                       __func__);
     return em_block_current(&run->attempt.block, wave, current);
 }
 

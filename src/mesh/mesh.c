@@ -1,5 +1,6 @@
 #include "mesh/mesh.h"
 
+#include "base/hash.h"
 #include "mesh/edges.h"
 
 #include <assert.h>
@@ -9,7 +10,8 @@
 static int allocate(const em_mesh *shape, em_mesh **mesh)
 {
     TRY(EM_CREATE(*mesh, .vertex_count = shape->vertex_count, .triangle_count = shape->triangle_count,
-                  .rwg_count = shape->rwg_count, .low = shape->low, .high = shape->high));
+                  .rwg_count = shape->rwg_count, .low = shape->low, .high = shape->high,
+                  .plain_checksum = shape->plain_checksum));
     em_mesh *m = *mesh;
     TRY(EM_ALLOC(&m->pool, m->vertices, m->vertex_count));
     TRY(EM_ALLOC(&m->pool, m->triangles, m->triangle_count));
@@ -61,6 +63,35 @@ int em_mesh_assemble(em_soup *soup, em_mesh **mesh)
     return status;
 }
 
+int em_mesh_copy(const em_mesh *mesh, em_mesh **copy)
+{
+    const int status = allocate(mesh, copy);
+    if (status != ECHOMOT_OK) {
+        em_mesh_destroy(copy);
+        return status;
+    }
+    memcpy((*copy)->vertices, mesh->vertices, (size_t)mesh->vertex_count * sizeof *mesh->vertices);
+    memcpy((*copy)->triangles, mesh->triangles, (size_t)mesh->triangle_count * sizeof *mesh->triangles);
+    memcpy((*copy)->bounds_solid, mesh->bounds_solid, (size_t)mesh->triangle_count * sizeof(bool));
+    memcpy((*copy)->rwg, mesh->rwg, (size_t)mesh->rwg_count * sizeof *mesh->rwg);
+    return ECHOMOT_OK;
+}
+
+bool em_mesh_same_triangles(const em_mesh *a, const em_mesh *b)
+{
+    if (a->triangle_count != b->triangle_count)
+        return false;
+    for (em_global i = 0; i < 3 * a->triangle_count; i++) {
+        const vec3 corner = a->vertices[a->triangles[i / 3][i % 3]];
+        bool found = false;
+        for (int k = 0; k < 3; k++)
+            found |= vec3_distance(corner, b->vertices[b->triangles[i / 3][k]]) == 0;
+        if (!found)
+            return false;
+    }
+    return true;
+}
+
 int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh)
 {
     em_mesh shape = *mesh ? **mesh : (em_mesh){0};
@@ -76,6 +107,26 @@ int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh)
 void em_mesh_destroy(em_mesh **mesh)
 {
     EM_DESTROY(*mesh);
+}
+
+uint64_t em_mesh_checksum(const em_mesh *mesh)
+{
+    uint64_t hash = EM_HASH_START;
+    for (em_global v = 0; v < mesh->vertex_count; v++)
+        for (int k = 0; k < 3; k++) {
+            const union {
+                double value;
+                uint64_t bits;
+            } coordinate = {mesh->vertices[v].at[k]};
+            hash = em_hash_number(hash, coordinate.bits);
+        }
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        for (int k = 0; k < 3; k++)
+            hash = em_hash_number(hash, (uint64_t)mesh->triangles[t][k]);
+    for (em_global f = 0; f < mesh->rwg_count; f++)
+        hash =
+            em_hash_number(em_hash_number(hash, (uint64_t)mesh->rwg[f].plus), (uint64_t)mesh->rwg[f].minus);
+    return hash;
 }
 
 bool em_mesh_is_valid(const em_mesh *mesh)

@@ -27,10 +27,15 @@ typedef struct {
     em_pool pool;
     em_global vertex_count, triangle_count, rwg_count;
     vec3 *vertices;            /* metres */
-    em_global (*triangles)[3]; /* wound outward where there is an outside */
-    bool *bounds_solid;        /* by triangle: free space in front, the inside of a closed body behind */
+    em_global (*triangles)[3]; /* wound to face the air, where metal lies behind */
+    bool *bounds_solid;        /* by triangle: air in front, and the metal of a closed body behind */
     em_rwg *rwg;               /* n - 1 on an edge where n triangles meet; at most two use any one side */
     vec3 low, high;            /* the bounding box */
+    /*
+     * Version 0.1.0 ignored curved edges and cavities. If the input has either, this is the checksum of the
+     * mesh that that version made of it, by which a restart knows the runs that it began. Otherwise it is 0.
+     */
+    uint64_t plain_checksum;
 } em_mesh;
 
 /** The geodesic sphere of 20 divisions^2 triangles about the origin, with corners on the sphere. */
@@ -52,7 +57,14 @@ int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh);
 /** Writes the format that the extension names. A failure leaves any earlier file of that name as it was. */
 int em_mesh_write(const em_mesh *mesh, const char *path);
 
+int em_mesh_copy(const em_mesh *mesh, em_mesh **copy);
 void em_mesh_destroy(em_mesh **mesh);
+
+/** Whether two meshes have the same triangles in the same order, however each is wound. */
+bool em_mesh_same_triangles(const em_mesh *a, const em_mesh *b);
+
+/** Of the vertices, the triangles and the RWG functions. Result files hold it, so it must not change. */
+uint64_t em_mesh_checksum(const em_mesh *mesh);
 
 /** Every index is in range, and the two sides of each RWG function lie on one edge. */
 bool em_mesh_is_valid(const em_mesh *mesh);

@@ -32,6 +32,13 @@ void em_soup_move_triangle(em_soup *soup, em_global from, em_global to)
         soup->triangles[to][k] = soup->triangles[from][k];
 }
 
+void em_soup_reverse_triangle(em_soup *soup, em_global triangle)
+{
+    const em_global second = soup->triangles[triangle][1];
+    soup->triangles[triangle][1] = soup->triangles[triangle][2];
+    soup->triangles[triangle][2] = second;
+}
+
 void em_soup_merge(em_soup *soup, em_global *target)
 {
     em_global kept = 0;
@@ -47,6 +54,9 @@ void em_soup_merge(em_soup *soup, em_global *target)
     for (em_global t = 0; t < soup->triangle_count; t++)
         for (int k = 0; k < 3; k++)
             soup->triangles[t][k] = target[soup->triangles[t][k]];
+    for (size_t e = 0; e < soup->curved_count; e++)
+        for (em_global *end = soup->curved[e].ends; end < soup->curved[e].ends + 2; end++)
+            *end = *end < 0 ? -1 : target[*end];
 }
 
 vec3 em_soup_centre(const em_soup *soup, em_global triangle)

@@ -5,6 +5,12 @@
 #include "mesh/boxes.h"
 #include "mesh/mesh.h"
 
+/** An edge of a second-order element: the parabola through its ends and its mid-side node. */
+typedef struct {
+    em_global ends[2]; /* -1 once a vertex has been dropped */
+    vec3 bulge;        /* from the middle of the chord to the mid-side node */
+} em_curved_edge;
+
 /** Starts as {0}. The arrays grow, so pointers into them do not survive an addition. */
 typedef struct {
     em_pool pool;
@@ -12,6 +18,8 @@ typedef struct {
     vec3 *vertices;
     em_global (*triangles)[3];
     bool *bounds_solid; /* by triangle, once they are oriented */
+    size_t curved_count;
+    em_curved_edge *curved; /* may repeat; edges that are not listed are straight */
 } em_soup;
 
 int em_soup_add_vertex(em_soup *soup, vec3 position);
@@ -20,6 +28,9 @@ int em_soup_add_vertex(em_soup *soup, vec3 position);
 int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c);
 
 void em_soup_move_triangle(em_soup *soup, em_global from, em_global to);
+
+/** Reverses the triangle's winding. Doing so twice restores the order of its corners. */
+void em_soup_reverse_triangle(em_soup *soup, em_global triangle);
 
 /**
  * Merges and drops vertices. Vertex v stays if target[v] is v, is replaced by vertex target[v] if that is an

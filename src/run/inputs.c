@@ -1,7 +1,8 @@
 #include "run/inputs.h"
 
+#include "base/log.h"
 #include "run/host/resources.h"
-#include "store/identity.h"
+#include "store/result.h"
 
 static int load_mesh(em_run_inputs *inputs)
 {
@@ -34,6 +35,39 @@ int em_run_inputs_load(MPI_Comm comm, const em_case *draft, const em_mesh *mesh,
     inputs->wave_count = em_incident_wave_count(inputs->incident);
     inputs->resources = em_resources_find(inputs->comm, inputs->spec->solver.memory);
     return ECHOMOT_OK;
+}
+
+static int read_stored_mesh(const char *path, em_mesh **mesh)
+{
+    em_result *result = NULL;
+    TRY(em_result_open(path, &result));
+    const int status = em_mesh_copy(em_result_get_outline(result)->mesh, mesh);
+    em_result_close(&result);
+    return status;
+}
+
+int em_run_inputs_follow_mesh(em_run_inputs *inputs, const char *path, uint64_t stored_checksum)
+{
+    if (inputs->mesh->plain_checksum == 0 || inputs->mesh->plain_checksum != stored_checksum)
+        return ECHOMOT_OK;
+    em_mesh *stored = NULL;
+    int status = em_agree(inputs->comm, inputs->rank == 0 ? read_stored_mesh(path, &stored) : ECHOMOT_OK);
+    if (status == ECHOMOT_OK)
+        status = em_mesh_broadcast(inputs->comm, &stored);
+    if (status != ECHOMOT_OK) {
+        em_mesh_destroy(&stored);
+        return status;
+    }
+    if (stored_checksum != inputs->mesh_checksum)
+        em_warn("resuming on the mesh stored in %s, which was made without cavities or curved elements; "
+                "run again without --restart to use them",
+                path);
+    inputs->has_other_triangles = !em_mesh_same_triangles(inputs->mesh, stored);
+    em_incident_destroy(&inputs->incident);
+    em_mesh_destroy(&inputs->own_mesh);
+    inputs->mesh = inputs->own_mesh = stored;
+    inputs->mesh_checksum = em_mesh_checksum(stored);
+    return em_agree(inputs->comm, em_incident_create(inputs->spec, stored, &inputs->incident));
 }
 
 void em_run_inputs_free(em_run_inputs *inputs)

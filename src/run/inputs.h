@@ -1,4 +1,4 @@
-/* What a run is given: its ranks, case, mesh and incident field. They do not change once they are loaded. */
+/* What a run is given: its ranks, case, mesh and incident field. They do not change once it has started. */
 #ifndef EM_RUN_INPUTS_H
 #define EM_RUN_INPUTS_H
 
@@ -11,6 +11,7 @@ typedef struct {
     const em_mesh *mesh;
     em_mesh *own_mesh; /* the same mesh if the run loaded it, else NULL */
     uint64_t mesh_checksum;
+    bool has_other_triangles; /* a restart replaced the mesh by one that is refined differently */
     em_incident *incident;
     int wave_count;
     em_resources resources;
@@ -18,6 +19,12 @@ typedef struct {
 
 /** Collective. Resolves the case, and loads its mesh if `mesh` is NULL. Free the inputs even on failure. */
 int em_run_inputs_load(MPI_Comm comm, const em_case *draft, const em_mesh *mesh, em_run_inputs *inputs);
+
+/**
+ * Collective. If the result at `path` was begun on the plain form of this mesh (see `plain_checksum` in
+ * mesh/mesh.h), takes the mesh that it stores instead, so that the run goes on as it began.
+ */
+int em_run_inputs_follow_mesh(em_run_inputs *inputs, const char *path, uint64_t stored_checksum);
 
 /** Collective. */
 void em_run_inputs_free(em_run_inputs *inputs);

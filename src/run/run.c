@@ -85,6 +85,8 @@ int em_run_start(em_run *run)
     em_summary earlier;
     em_timers_start(&run->timers);
     TRY(em_run_files_claim(run->inputs.comm, &spec->output, run->restart, &run->pool, &run->files, &earlier));
+    if (earlier.wave_count > 0)
+        TRY(em_run_inputs_follow_mesh(&run->inputs, run->files.names.result, earlier.identity.mesh_checksum));
     return begin_attempt(run, spec, earlier.wave_count > 0 ? &earlier : NULL);
 }
 

@@ -11,7 +11,6 @@ typedef struct {
     uint64_t mesh_checksum, plan_checksum;
 } em_identity;
 
-uint64_t em_mesh_checksum(const em_mesh *mesh);
 int em_identity_define(em_h5 *file, const em_identity *identity);
 int em_identity_read(em_h5 *file, em_pool *pool, em_identity *identity);
 

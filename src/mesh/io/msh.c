@@ -2,6 +2,8 @@
 #include "mesh/io/formats.h"
 #include "mesh/io/put.h"
 
+#include <string.h>
+
 typedef struct {
     int version; /* 2 or 4 */
     bool binary, partitioned;
@@ -9,42 +11,69 @@ typedef struct {
 } header;
 
 typedef struct {
-    int corners, nodes; /* the corners come first; points and lines count as having none */
-    bool solid;
-} element_type;
+    short number, nodes, order;
+} variant;
 
-/* For each shape, pairs of Gmsh's type number and its number of nodes, through all the orders. */
-static const struct {
+/*
+ * An element lists its corners, then order - 1 nodes on each edge, then any nodes inside its faces and
+ * itself. Points and lines count as having no corners.
+ */
+typedef struct {
     int corners;
     bool solid;
-    short types[40];
-} SHAPES[] = {
+    const char *edges;
+    const char *diagonals; /* one for each quadrilateral face, which has a centre node at complete order 2 */
+    variant variants[20];
+} shape;
+
+static const shape SHAPES[] = {
     // clang-format off
-    {3, false, {2, 3,  9, 6,  20, 9,  21, 10,  22, 12,  23, 15,  24, 15,  25, 21,  42, 28,  43, 36,  44, 45,
-                45, 55,  46, 66,  52, 18,  53, 21,  54, 24,  55, 27,  56, 30}},
-    {4, false, {3, 4,  10, 9,  16, 8,  36, 16,  37, 25,  38, 36,  39, 12,  40, 16,  41, 20,  47, 49,  48, 64,
-                49, 81,  50, 100,  51, 121,  57, 24,  58, 28,  59, 32,  60, 36,  61, 40}},
-    {0, false, {15, 1,  1, 2,  8, 3,  26, 4,  27, 5,  28, 6,  62, 7,  63, 8,  64, 9,  65, 10,  66, 11}},
-    {4, true,  {4, 4,  11, 10,  29, 20,  30, 35,  31, 56,  32, 22,  33, 28,  71, 84,  72, 120,  73, 165,
-                74, 220,  75, 286,  79, 34,  80, 40,  81, 46,  82, 52,  83, 58,  137, 16}},
-    {5, true,  {7, 5,  14, 14,  19, 13,  118, 30,  119, 55,  120, 91,  121, 140,  122, 204,  123, 285,
-                124, 385,  125, 21,  126, 29,  127, 37,  128, 45,  129, 53,  130, 61,  131, 69}},
-    {6, true,  {6, 6,  13, 18,  18, 15,  90, 40,  91, 75,  106, 126,  107, 196,  108, 288,  109, 405,  110, 550,
-                111, 24,  112, 33,  113, 42,  114, 51,  115, 60,  116, 69,  117, 78}},
-    {8, true,  {5, 8,  12, 27,  17, 20,  92, 64,  93, 125,  94, 216,  95, 343,  96, 512,  97, 729,  98, 1000,
-                99, 32,  100, 44,  101, 56,  102, 68,  103, 80,  104, 92,  105, 104}},
+    {3, false, "01 12 20", "",
+     {{2, 3, 1}, {9, 6, 2}, {20, 9, 3}, {21, 10, 3}, {22, 12, 4}, {23, 15, 4}, {24, 15, 5}, {25, 21, 5},
+      {42, 28, 6}, {43, 36, 7}, {44, 45, 8}, {45, 55, 9}, {46, 66, 10}, {52, 18, 6}, {53, 21, 7},
+      {54, 24, 8}, {55, 27, 9}, {56, 30, 10}}},
+    {4, false, "01 12 23 30", "02",
+     {{3, 4, 1}, {10, 9, 2}, {16, 8, 2}, {36, 16, 3}, {37, 25, 4}, {38, 36, 5}, {39, 12, 3}, {40, 16, 4},
+      {41, 20, 5}, {47, 49, 6}, {48, 64, 7}, {49, 81, 8}, {50, 100, 9}, {51, 121, 10}, {57, 24, 6},
+      {58, 28, 7}, {59, 32, 8}, {60, 36, 9}, {61, 40, 10}}},
+    {0, false, "", "",
+     {{15, 1, 1}, {1, 2, 1}, {8, 3, 2}, {26, 4, 3}, {27, 5, 4}, {28, 6, 5}, {62, 7, 6}, {63, 8, 7},
+      {64, 9, 8}, {65, 10, 9}, {66, 11, 10}}},
+    {4, true, "01 12 20 30 32 31", "",
+     {{4, 4, 1}, {11, 10, 2}, {29, 20, 3}, {30, 35, 4}, {31, 56, 5}, {32, 22, 4}, {33, 28, 5}, {71, 84, 6},
+      {72, 120, 7}, {73, 165, 8}, {74, 220, 9}, {75, 286, 10}, {79, 34, 6}, {80, 40, 7}, {81, 46, 8},
+      {82, 52, 9}, {83, 58, 10}, {137, 16, 3}}},
+    {5, true, "01 03 04 12 14 23 24 34", "02",
+     {{7, 5, 1}, {14, 14, 2}, {19, 13, 2}, {118, 30, 3}, {119, 55, 4}, {120, 91, 5}, {121, 140, 6},
+      {122, 204, 7}, {123, 285, 8}, {124, 385, 9}, {125, 21, 3}, {126, 29, 4}, {127, 37, 5}, {128, 45, 6},
+      {129, 53, 7}, {130, 61, 8}, {131, 69, 9}}},
+    {6, true, "01 02 03 12 14 25 34 35 45", "04 05 15",
+     {{6, 6, 1}, {13, 18, 2}, {18, 15, 2}, {90, 40, 3}, {91, 75, 4}, {106, 126, 5}, {107, 196, 6},
+      {108, 288, 7}, {109, 405, 8}, {110, 550, 9}, {111, 24, 3}, {112, 33, 4}, {113, 42, 5}, {114, 51, 6},
+      {115, 60, 7}, {116, 69, 8}, {117, 78, 9}}},
+    {8, true, "01 03 04 12 15 23 26 37 45 47 56 67", "02 05 07 16 27 46",
+     {{5, 8, 1}, {12, 27, 2}, {17, 20, 2}, {92, 64, 3}, {93, 125, 4}, {94, 216, 5}, {95, 343, 6},
+      {96, 512, 7}, {97, 729, 8}, {98, 1000, 9}, {99, 32, 3}, {100, 44, 4}, {101, 56, 5}, {102, 68, 6},
+      {103, 80, 7}, {104, 92, 8}, {105, 104, 9}}},
     // clang-format on
 };
+
+enum { MAX_EDGES = 12 };
+
+typedef struct {
+    const shape *shape;
+    int nodes, order;
+} element_type;
 
 static element_type take_type(em_cursor *cursor)
 {
     const int number = (int)em_take_integer(cursor, EM_I32, 1, INT32_MAX, "an element type");
-    for (size_t s = 0; s < sizeof SHAPES / sizeof *SHAPES; s++)
-        for (const short *pair = SHAPES[s].types; *pair; pair += 2)
-            if (pair[0] == number)
-                return (element_type){SHAPES[s].corners, pair[1], SHAPES[s].solid};
+    for (const shape *s = SHAPES; s < SHAPES + sizeof SHAPES / sizeof *SHAPES; s++)
+        for (const variant *v = s->variants; v->number; v++)
+            if (v->number == number)
+                return (element_type){s, v->nodes, v->order};
     em_cursor_fail(cursor, "Gmsh element type %d is not supported", number);
-    return (element_type){0};
+    return (element_type){SHAPES, 3, 1};
 }
 
 static int64_t take_tag(em_cursor *cursor, const header *h)
@@ -129,14 +158,30 @@ static int read_nodes_4(em_reader *reader, const header *h)
     return ECHOMOT_OK;
 }
 
+/* Reads `each` nodes for every edge in `pairs`, and takes them off the number that is `left`. */
+static int read_edges(em_reader *reader, const header *h, const char *pairs, int each, int *left)
+{
+    int64_t nodes[MAX_EDGES * (EM_MAX_ELEMENT_ORDER - 1)] = {0};
+    const int count = ((int)strlen(pairs) + 1) / 3 * each;
+    for (int i = 0; i < count; i++)
+        nodes[i] = take_tag(&reader->cursor, h);
+    *left -= count;
+    return em_reader_edges(reader, pairs, nodes, each);
+}
+
 /* Skips `labels` numbers, the element's own tags, before its nodes. */
 static int read_element(em_reader *reader, const header *h, element_type type, int64_t labels)
 {
     em_skip_numbers(&reader->cursor, h->size_type, labels);
-    for (int k = 0; k < type.corners; k++)
+    for (int k = 0; k < type.shape->corners; k++)
         TRY(em_reader_corner(reader, take_tag(&reader->cursor, h)));
-    em_skip_numbers(&reader->cursor, h->size_type, type.nodes - type.corners);
-    return type.solid ? em_reader_solid(reader) : em_reader_face(reader);
+    int left = type.nodes - type.shape->corners;
+    if (type.order > 1)
+        TRY(read_edges(reader, h, type.shape->edges, type.order - 1, &left));
+    if (type.order == 2 && left > 0)
+        TRY(read_edges(reader, h, type.shape->diagonals, 1, &left));
+    em_skip_numbers(&reader->cursor, h->size_type, left);
+    return type.shape->solid ? em_reader_solid(reader) : em_reader_face(reader);
 }
 
 /* Text gives each element its type. Binary gives one to each run of elements. */

@@ -37,16 +37,49 @@ typedef struct {
     em_lookup by_id;
 } deck;
 
-/* An element's card holds its EID and its PID, then its corner grid points. */
-static const struct {
+/* An element's card holds its EID and its PID, its corners, then an optional grid point on each of `edges`.
+ */
+typedef struct {
     const char *name;
     int corners;
     bool solid;
-} ELEMENTS[] = {{"CTRIA3", 3, false}, {"CTRIA6", 3, false}, {"CTRIAR", 3, false}, {"CQUAD4", 4, false},
-                {"CQUAD8", 4, false}, {"CQUAD9", 4, false}, {"CQUADR", 4, false}, {"CQUAD", 4, false},
-                {"CSHEAR", 4, false}, {"CTETRA", 4, true},  {"CPYRAM", 5, true},  {"CPYRA", 5, true},
-                {"CPENTA", 6, true},  {"CHEXA", 8, true},   {"CBAR", 0, false},   {"CBEAM", 0, false},
-                {"CROD", 0, false},   {"CONROD", 0, false}, {"CTUBE", 0, false}};
+    const char *edges;
+} element_type;
+
+static const element_type ELEMENTS[] = {{"CTRIA3", 3, false, ""},
+                                        {"CTRIA6", 3, false, "01 12 20"},
+                                        {"CTRIAR", 3, false, ""},
+                                        {"CQUAD4", 4, false, ""},
+                                        {"CQUAD8", 4, false, "01 12 23 30"},
+                                        {"CQUAD9", 4, false, "01 12 23 30 02"},
+                                        {"CQUADR", 4, false, ""},
+                                        {"CQUAD", 4, false, "01 12 23 30 02"},
+                                        {"CSHEAR", 4, false, ""},
+                                        {"CTETRA", 4, true, "01 12 20 03 13 23"},
+                                        {"CPYRAM", 5, true, "01 12 23 30 04 14 24 34"},
+                                        {"CPYRA", 5, true, "01 12 23 30 04 14 24 34"},
+                                        {"CPENTA", 6, true, "01 12 20 03 14 25 34 45 53"},
+                                        {"CHEXA", 8, true, "01 12 23 30 04 15 26 37 45 56 67 74"},
+                                        {"CBAR", 0, false, ""},
+                                        {"CBEAM", 0, false, ""},
+                                        {"CROD", 0, false, ""},
+                                        {"CONROD", 0, false, ""},
+                                        {"CTUBE", 0, false, ""}};
+
+/* A mid-side grid point that is blank or 0 is absent. */
+static int read_element(em_reader *reader, em_card *card, const element_type *type)
+{
+    static const char what[] = "the number of a grid point";
+    int64_t nodes[EM_CARD_FIELDS] = {0};
+    for (int k = 0; k < type->corners; k++)
+        TRY(em_reader_corner(reader, em_card_integer(card, 2 + k, -1, what)));
+    for (int k = 0; k < ((int)strlen(type->edges) + 1) / 3; k++) {
+        const int64_t node = em_card_integer(card, 2 + type->corners + k, 0, what);
+        nodes[k] = node > 0 ? node : -1;
+    }
+    TRY(em_reader_edges(reader, type->edges, nodes, 1));
+    return type->solid ? em_reader_solid(reader) : em_reader_face(reader);
+}
 
 static int read_grid(deck *d, em_card *card)
 {
@@ -83,13 +116,9 @@ static int interpret(deck *d, em_card *card, em_word name, bool *used)
         d->default_system = em_card_integer(card, 1, 0, "a coordinate system");
         return ECHOMOT_OK;
     }
-    for (size_t e = 0; e < sizeof ELEMENTS / sizeof *ELEMENTS; e++) {
-        if (!em_word_is(name, ELEMENTS[e].name))
-            continue;
-        for (int k = 0; k < ELEMENTS[e].corners; k++)
-            TRY(em_reader_corner(d->reader, em_card_integer(card, 2 + k, -1, "the number of a grid point")));
-        return ELEMENTS[e].solid ? em_reader_solid(d->reader) : em_reader_face(d->reader);
-    }
+    for (size_t e = 0; e < sizeof ELEMENTS / sizeof *ELEMENTS; e++)
+        if (em_word_is(name, ELEMENTS[e].name))
+            return read_element(d->reader, card, &ELEMENTS[e]);
     *used = false;
     return ECHOMOT_OK;
 }

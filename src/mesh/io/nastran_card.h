@@ -4,7 +4,7 @@
 
 #include "mesh/io/cursor.h"
 
-enum { EM_CARD_FIELDS = 12, EM_CARD_WIDTH = 40 };
+enum { EM_CARD_FIELDS = 22, EM_CARD_WIDTH = 40 };
 
 /** The fields after the name, without blanks around them. Later ones than we need are not kept. */
 typedef struct {

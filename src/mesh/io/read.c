@@ -162,6 +162,8 @@ static int parse(em_reader *reader, em_word file, double unit)
                 stated, unit);
     for (em_global v = 0; v < reader->soup->vertex_count; v++)
         reader->soup->vertices[v] = vec3_scale(unit, reader->soup->vertices[v]);
+    for (size_t e = 0; e < reader->soup->curved_count; e++)
+        reader->soup->curved[e].bulge = vec3_scale(unit, reader->soup->curved[e].bulge);
     return ECHOMOT_OK;
 }
 

@@ -21,6 +21,26 @@ int em_reader_corner(em_reader *reader, int64_t node)
     return ECHOMOT_OK;
 }
 
+int em_reader_edges(em_reader *reader, const char *pairs, const int64_t *nodes, int each)
+{
+    em_elements *list = &reader->edges;
+    for (; *pairs && each > 0; pairs += 2 + (pairs[2] == ' '), nodes += each) {
+        if (nodes[0] < 0)
+            continue;
+        if (list->count == INT32_MAX - 1)
+            return em_cursor_fail(&reader->cursor, "too many elements of higher order");
+        TRY(EM_RESERVE(&reader->pool, list->at, list->size + 3 + (size_t)each));
+        int64_t *edge = list->at + list->size;
+        edge[0] = 2 + each;
+        edge[1] = reader->corners[pairs[0] - '0'];
+        memcpy(edge + 2, nodes, (size_t)each * sizeof *edge);
+        edge[2 + each] = reader->corners[pairs[1] - '0'];
+        list->size += 3 + (size_t)each;
+        list->count++;
+    }
+    return ECHOMOT_OK;
+}
+
 static int end_element(em_reader *reader, em_elements *list)
 {
     const size_t corners = (size_t)reader->corner_count;

@@ -88,6 +88,33 @@ static void skip_beam_record(em_cursor *cursor, int nodes)
         *cursor = ahead;
 }
 
+/* The edges round a base or a top, whose first corner is `first` and whose nodes start at `labels`. */
+static int add_ring(em_reader *reader, layout shape, int first, const int64_t *labels)
+{
+    for (int k = 0; k < shape.base; k++, labels += shape.order) {
+        const char pair[] = {(char)('0' + first + k), (char)('0' + first + (k + 1) % shape.base), 0};
+        TRY(em_reader_edges(reader, pair, labels + 1, shape.order - 1));
+    }
+    return ECHOMOT_OK;
+}
+
+/* Between a solid's base and its top, which starts at node `top`, lie layers of one node on each rising edge.
+ */
+static int add_edges(em_reader *reader, layout shape, int top, const int64_t *labels)
+{
+    const int ring = shape.base * shape.order, layers = shape.top ? (top - ring) / shape.base : 0;
+    TRY(add_ring(reader, shape, 0, labels));
+    if (shape.top > 1)
+        TRY(add_ring(reader, shape, shape.base, labels + top));
+    for (int k = 0; k < shape.base && layers > 0; k++) {
+        const char pair[] = {(char)('0' + k), (char)('0' + shape.base + (shape.top > 1 ? k : 0)), 0};
+        const int64_t rising[] = {labels[ring + k], labels[top - shape.base + k]};
+        TRY(em_reader_edges(reader, pair, rising, layers));
+    }
+    const bool has_centre = !shape.top && shape.base == 4 && shape.nodes == 9;
+    return has_centre ? em_reader_edges(reader, "02", &labels[8], 1) : ECHOMOT_OK;
+}
+
 static int read_element(em_reader *reader, int dataset)
 {
     em_cursor *cursor = &reader->cursor;
@@ -102,11 +129,16 @@ static int read_element(em_reader *reader, int dataset)
     if (descriptor < FIRST_SHELL && dataset != ELEMENTS_71)
         skip_beam_record(cursor, nodes);
     const int top = nodes - (shape.top == 1 ? 1 : shape.top * shape.order);
+    int64_t labels[MAX_NODES] = {0};
     for (int i = 0; i < nodes && !cursor->status; i++) {
         const int64_t label = em_take_integer(cursor, EM_I32, 0, INT64_MAX, "a node label");
+        if (i < MAX_NODES)
+            labels[i] = label;
         if (i >= top ? (i - top) % shape.order == 0 : i < shape.base * shape.order && i % shape.order == 0)
             TRY(em_reader_corner(reader, label));
     }
+    if (shape.order > 1 && !cursor->status)
+        TRY(add_edges(reader, shape, top, labels));
     return shape.top ? em_reader_solid(reader) : em_reader_face(reader);
 }
 

@@ -1,10 +1,18 @@
-/* Components inside other components' solids, found by counting the walls that a ray along x passes. */
-#include "base/log.h"
+/*
+ * Nested components. The depth of a point is the number of other components that enclose it, which a ray
+ * along x finds. Metal and air alternate: a closed component at an even depth is a body, and one at an odd
+ * depth is the wall of a cavity.
+ */
 #include "mesh/repair/repair.h"
 
+#include <limits.h>
+
 typedef struct {
-    em_box box; /* of its solid */
-    em_global triangles, inside;
+    em_box box;           /* of its solid */
+    int least, most;      /* of the depths of its triangles' centres */
+    em_global shallowest; /* a triangle at the least depth */
+    em_global parent;     /* the deepest component round that triangle, or -1 */
+    int winding;          /* about the start of the current ray */
 } body;
 
 typedef struct {
@@ -46,29 +54,39 @@ static int build_walls(scene *s, em_pool *pool)
 }
 
 /*
- * Only the solids whose boxes hold the triangle's centre can matter, and the ray ends when it has left them.
+ * The depth of a triangle's centre, and the component round it whose least depth is greatest. Only the solids
+ * whose boxes hold the centre can matter, and the ray ends when it has left them.
  */
-static int test_triangle(scene *s, em_pool *pool, em_global t)
+static int cast_ray(scene *s, em_pool *pool, em_global t, int *depth, em_global *parent)
 {
     const em_global own = s->component[t];
     const vec3 centre = em_soup_centre(s->soup, t);
     const em_box point = em_box_around(centre, 0);
     em_box ray = point;
     em_box_search search;
+    *depth = 0;
+    *parent = -1;
     em_box_search_start(&search, &s->solids, point);
-    for (em_global other; (other = em_box_search_next(&search)) >= 0;)
+    for (em_global other; (other = em_box_search_next(&search)) >= 0;) {
+        s->bodies[other].winding = 0;
         if (other != own)
             ray.high.x = fmax(ray.high.x, s->bodies[other].box.high.x);
+    }
     if (ray.high.x == centre.x)
         return ECHOMOT_OK;
     if (!s->walls.nodes)
         TRY(build_walls(s, pool));
-    int depth = 0;
     em_box_search_start(&search, &s->walls, ray);
     for (em_global wall; (wall = em_box_search_next(&search)) >= 0;)
         if (s->component[wall] != own && em_boxes_meet(&s->bodies[s->component[wall]].box, &point))
-            depth += wall_crossing(s->soup, wall, centre);
-    s->bodies[own].inside += depth > 0;
+            s->bodies[s->component[wall]].winding += wall_crossing(s->soup, wall, centre);
+    em_box_search_start(&search, &s->solids, point);
+    for (em_global other; (other = em_box_search_next(&search)) >= 0;)
+        if (s->bodies[other].winding > 0) {
+            ++*depth;
+            if (*parent < 0 || s->bodies[other].least > s->bodies[*parent].least)
+                *parent = other;
+        }
     return ECHOMOT_OK;
 }
 
@@ -78,8 +96,8 @@ static int find_bodies(scene *s, em_pool *pool)
     TRY(EM_ALLOC(pool, s->bodies, soup->triangle_count));
     for (em_global t = 0; t < soup->triangle_count; t++) {
         body *b = &s->bodies[s->component[t]];
-        if (b->triangles++ == 0)
-            b->box = em_box_empty();
+        if (s->component[t] == t)
+            *b = (body){.box = em_box_empty(), .least = INT_MAX};
         if (soup->bounds_solid[t])
             em_box_include(&b->box, em_soup_triangle_box(soup, t));
     }
@@ -89,25 +107,51 @@ static int find_bodies(scene *s, em_pool *pool)
     return em_box_tree_build(pool, &s->solids);
 }
 
+static int find_depths(scene *s, em_pool *pool)
+{
+    int depth;
+    em_global parent;
+    for (em_global t = 0; t < s->soup->triangle_count; t++) {
+        body *b = &s->bodies[s->component[t]];
+        TRY(cast_ray(s, pool, t, &depth, &parent));
+        b->shallowest = depth < b->least ? t : b->shallowest;
+        b->least = em_min(b->least, depth);
+        b->most = em_max(b->most, depth);
+    }
+    for (em_global t = 0; t < s->soup->triangle_count; t++)
+        if (s->component[t] == t)
+            TRY(cast_ray(s, pool, s->bodies[t].shallowest, &depth, &s->bodies[t].parent));
+    return ECHOMOT_OK;
+}
+
+/*
+ * Depth tells metal from air only along a chain of components, each within the next. A component that lies in
+ * two overlapping bodies at once, or a cavity that another surface cuts, is not part of such a chain.
+ */
+static bool is_in_chain(const scene *s, const body *b)
+{
+    for (; b->least > 0; b = &s->bodies[b->parent])
+        if (b->parent < 0 || s->bodies[b->parent].least != b->least - 1 ||
+            (b->least % 2 && b->most > b->least))
+            return false;
+    return true;
+}
+
 /* A body that is only partly inside another keeps its own outside. */
-int em_soup_find_buried(em_soup *soup, em_pool *pool, const em_global *component, em_global *buried)
+int em_soup_find_nesting(em_soup *soup, em_pool *pool, const em_global *component, const bool *enclosed,
+                         em_topology *topology)
 {
     scene s = {.soup = soup, .component = component};
     TRY(find_bodies(&s, pool));
-    for (em_global t = 0; t < soup->triangle_count; t++)
-        TRY(test_triangle(&s, pool, t));
-    bool overlap = false;
-    *buried = 0;
+    TRY(find_depths(&s, pool));
     for (em_global t = 0; t < soup->triangle_count; t++) {
         const body *b = &s.bodies[component[t]];
-        const bool within = b->inside == b->triangles;
-        soup->bounds_solid[t] &= !within;
-        *buried += within;
-        overlap |= b->inside > 0 && !within;
+        const bool in_chain = is_in_chain(&s, b), in_metal = b->least % 2;
+        soup->bounds_solid[t] &= in_chain;
+        topology->on_cavity[t] = soup->bounds_solid[t] && in_metal;
+        topology->cavity_triangles += topology->on_cavity[t];
+        topology->buried += !in_chain || (!soup->bounds_solid[t] && enclosed[t] != in_metal);
+        topology->overlap |= in_chain && b->most > b->least;
     }
-    if (overlap)
-        em_warn(
-            "mesh: bodies overlap without sharing edges where they meet, so the current there is inexact; "
-            "unite them before meshing");
     return ECHOMOT_OK;
 }

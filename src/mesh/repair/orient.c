@@ -23,14 +23,14 @@ typedef struct {
     em_soup *soup;
     em_pool *pool;
     em_edges edges;
-    em_global *shell;                       /* by face */
-    em_global *component;                   /* by triangle */
-    em_global *outer;                       /* by component: its outer shell */
-    double *volume, *area;                  /* by shell */
-    bool *flip, *seen;                      /* by triangle */
-    em_global *patch;                       /* the triangles of the current patch */
-    radial_side *radial;                    /* the sides of the current edge, by angle */
-    em_global one_sided, enclosed, doubled; /* triangles */
+    em_global *shell;             /* by face */
+    em_global *component;         /* by triangle */
+    em_global *outer;             /* by component: its outer shell */
+    double *volume, *area;        /* by shell */
+    bool *flip, *seen, *enclosed; /* by triangle */
+    em_global *patch;             /* the triangles of the current patch */
+    radial_side *radial;          /* the sides of the current edge, by angle */
+    em_global one_sided, doubled; /* triangles */
 } orientation;
 
 static int compare_angles(const void *first, const void *second)
@@ -136,10 +136,10 @@ static void orient_patch(orientation *l, em_global seed)
     for (em_global i = 0; i < count; i++) {
         l->flip[l->patch[i]] = !one_sided && l->flip[l->patch[i]] != flip_seed;
         l->soup->bounds_solid[l->patch[i]] = solid;
+        l->enclosed[l->patch[i]] = front != outer && back != outer;
     }
     l->one_sided += one_sided ? count : 0;
     l->doubled += between && !solid ? count : 0;
-    l->enclosed += front != outer && back != outer ? count : 0;
 }
 
 static int allocate(orientation *l)
@@ -153,11 +153,12 @@ static int allocate(orientation *l)
     TRY(EM_ALLOC(l->pool, l->area, 2 * count));
     TRY(EM_ALLOC(l->pool, l->flip, count));
     TRY(EM_ALLOC(l->pool, l->seen, count));
+    TRY(EM_ALLOC(l->pool, l->enclosed, count));
     TRY(EM_ALLOC(l->pool, l->patch, count));
     return EM_ALLOC(&l->soup->pool, l->soup->bounds_solid, count);
 }
 
-static int orient(orientation *l)
+static int orient(orientation *l, em_topology *topology)
 {
     em_soup *soup = l->soup;
     TRY(allocate(l));
@@ -167,33 +168,27 @@ static int orient(orientation *l)
     for (em_global t = 0; t < soup->triangle_count; t++)
         if (!l->seen[t])
             orient_patch(l, t);
-    em_global flipped = 0, buried = 0;
     for (em_global t = 0; t < soup->triangle_count; t++)
-        if (l->flip[t]) {
-            const em_global second = soup->triangles[t][1];
-            soup->triangles[t][1] = soup->triangles[t][2];
-            soup->triangles[t][2] = second;
-            flipped++;
-        }
-    em_log_change("turned", flipped, "triangle to face outward, or like its neighbours",
+        if (l->flip[t])
+            em_soup_reverse_triangle(soup, t);
+    *topology = (em_topology){.one_sided = l->one_sided, .doubled = l->doubled};
+    TRY(EM_ALLOC(&soup->pool, topology->on_cavity, soup->triangle_count));
+    TRY(em_soup_find_nesting(soup, l->pool, l->component, l->enclosed, topology));
+    em_global turned = 0;
+    for (em_global t = 0; t < soup->triangle_count; t++) {
+        if (topology->on_cavity[t])
+            em_soup_reverse_triangle(soup, t);
+        turned += l->flip[t] != topology->on_cavity[t];
+    }
+    em_log_change("turned", turned, "triangle to face outward, or like its neighbours",
                   "triangles to face outward, or like their neighbours");
-    TRY(em_soup_find_buried(soup, l->pool, l->component, &buried));
-    if (l->one_sided > 0)
-        em_warn("mesh: a surface of %d triangles is one-sided, so it is treated as open", l->one_sided);
-    if (l->doubled > 0)
-        em_warn("mesh: %d triangles lie back to back and enclose no volume; keep one of the two sheets",
-                l->doubled);
-    if (l->enclosed > 0 || buried > 0)
-        em_warn("mesh: at least %d triangles lie inside a closed body, where no field reaches them; the "
-                "solver is quicker without them",
-                em_max(l->enclosed, buried));
     return ECHOMOT_OK;
 }
 
-int em_soup_orient(em_soup *soup)
+int em_soup_orient(em_soup *soup, em_topology *topology)
 {
     em_pool pool = {0};
-    const int status = orient(&(orientation){.soup = soup, .pool = &pool});
+    const int status = orient(&(orientation){.soup = soup, .pool = &pool}, topology);
     em_pool_free(&pool);
     return status;
 }

@@ -3,8 +3,12 @@
  * region between them gets the points of a triangular lattice, and is kept Delaunay. The long edges that
  * remain along its outline are bisected. Bisection alone would keep a CAD file's slivers, and make far more
  * triangles.
+ *
+ * A second-order triangle is a flat region by itself. It is refined to h over its stretch (curved.h), so that
+ * its edges are within h once its new vertices have been moved onto the curved surface.
  */
 #include "base/log.h"
+#include "mesh/repair/curved.h"
 #include "mesh/repair/linked.h"
 #include "mesh/repair/repair.h"
 #include "mesh/sets.h"
@@ -26,13 +30,21 @@ typedef struct {
 typedef struct {
     em_linked_soup linked;
     double h;
+    em_curvature curvature;
+    em_global moved;   /* new vertices on curved triangles */
     em_global *region; /* sets of the original triangles */
     lattice *lattices; /* by region */
 } refinement;
 
+/* The longest edge that triangle t may have while it is flat. */
+static double h_of(const refinement *r, em_global t)
+{
+    return r->h / em_curvature_stretch(&r->curvature, r->linked.origin[t]);
+}
+
 static bool is_large(const refinement *r, em_global t)
 {
-    return em_side_length(r->linked.soup, em_longest_side(r->linked.soup, t)) > r->h;
+    return em_side_length(r->linked.soup, em_longest_side(r->linked.soup, t)) > h_of(r, t);
 }
 
 /*
@@ -44,8 +56,10 @@ static double parts_of(const refinement *r, em_global side)
 {
     const double length = em_side_length(r->linked.soup, side);
     const bool boundary = r->linked.links[side].kind == EM_EDGE_BOUNDARY;
-    return !boundary && length <= r->h ? 1
-                                       : floor(length / (boundary ? BOUNDARY * r->h : r->h) * (1 + 1e-9)) + 1;
+    double h = h_of(r, side / 3);
+    for (em_global other = r->linked.links[side].next; other != side; other = r->linked.links[other].next)
+        h = fmin(h, h_of(r, other / 3));
+    return !boundary && length <= h ? 1 : floor(length / (boundary ? BOUNDARY * h : h) * (1 + 1e-9)) + 1;
 }
 
 static int plan_lattices(refinement *r)
@@ -60,10 +74,10 @@ static int plan_lattices(refinement *r)
     for (em_global side = 0; side < 3 * soup->triangle_count; side++) {
         lattice *l = &r->lattices[em_sets_find(r->region, side / 3)];
         const double length = em_side_length(soup, side), part = length / parts_of(r, side),
-                     leg = LATTICE * r->h;
+                     leg = LATTICE * h_of(r, side / 3);
         if (s->links[side].kind == EM_EDGE_FLAT || length <= l->length)
             continue;
-        const double spacing = part > ALIGNED * r->h ? part : leg;
+        const double spacing = part > ALIGNED * h_of(r, side / 3) ? part : leg;
         const vec3 tail = soup->vertices[em_side_tail(soup, side)];
         const vec3 x = vec3_unit(vec3_sub(soup->vertices[em_side_head(soup, side)], tail));
         const vec3 y = vec3_unit(vec3_cross(em_area_vector(soup->vertices, soup->triangles[side / 3]), x));
@@ -136,16 +150,16 @@ static bool is_clear(const refinement *r, em_global holder, vec3 point)
 {
     enum { MAX_SIDES = 64 };
     const em_soup *soup = r->linked.soup;
+    const double clearance = CLEARANCE * h_of(r, holder);
     em_global sides[MAX_SIDES] = {3 * holder, 3 * holder + 1, 3 * holder + 2};
     for (int i = 0, count = 3; i < count; i++) {
         const vec3 tail = soup->vertices[em_side_tail(soup, sides[i])],
                    span = vec3_sub(soup->vertices[em_side_head(soup, sides[i])], tail);
         const double along = vec3_dot(vec3_sub(point, tail), span) / vec3_dot(span, span);
-        if (vec3_distance(point, vec3_add_scaled(tail, fmin(1, fmax(0, along)), span)) >= CLEARANCE * r->h)
+        if (vec3_distance(point, vec3_add_scaled(tail, fmin(1, fmax(0, along)), span)) >= clearance)
             continue;
         const em_side_link link = r->linked.links[sides[i]];
-        if (link.kind != EM_EDGE_FLAT || vec3_distance(point, tail) < CLEARANCE * r->h ||
-            count + 2 > MAX_SIDES)
+        if (link.kind != EM_EDGE_FLAT || vec3_distance(point, tail) < clearance || count + 2 > MAX_SIDES)
             return false;
         sides[count++] = em_side_after(link.next, 1);
         sides[count++] = em_side_after(link.next, 2);
@@ -201,6 +215,9 @@ static int refine(refinement *r, em_soup *soup)
     em_linked_soup *s = &r->linked;
     TRY(em_linked_create(soup, s));
     for (em_global side = 0; side < 3 * soup->triangle_count; side++)
+        if (em_is_curved(&r->curvature, side / 3))
+            s->links[side].kind = s->links[s->links[side].next].kind = EM_EDGE_CREASE;
+    for (em_global side = 0; side < 3 * soup->triangle_count; side++)
         if (em_side_length(soup, side) > r->h)
             TRY(em_linked_flip(s, side));
     for (em_global side = 0; side < 3 * soup->triangle_count; side++)
@@ -209,22 +226,25 @@ static int refine(refinement *r, em_soup *soup)
     TRY(plan_lattices(r));
     TRY(cut_creases(r));
     TRY(for_large_triangles(r, add_lattice_point));
-    s->max_flipped = r->h; /* now each change shortens the long edges, so bisection comes to an end */
+    /* From here on each change shortens the long edges, so bisection comes to an end. */
+    s->max_flipped = r->h / r->curvature.most_stretch;
     TRY(for_large_triangles(r, bisect));
     TRY(EM_RESERVE(&soup->pool, soup->bounds_solid, soup->triangle_count));
     for (em_global t = 0; t < soup->triangle_count; t++)
         soup->bounds_solid[t] = soup->bounds_solid[s->origin[t]];
-    return ECHOMOT_OK;
+    return em_curvature_apply(&r->curvature, s->origin, &s->pool, soup, &r->moved);
 }
 
-int em_soup_refine(em_soup *soup, double max_edge)
+static int refine_if_needed(refinement *r, em_soup *soup)
 {
+    const double max_edge = r->h;
     const em_global before = soup->triangle_count;
     double estimate = 0, longest = 0;
     for (em_global t = 0; t < before; t++) {
         const double area = vec3_norm(em_area_vector(soup->vertices, soup->triangles[t])) / 2;
         const double length = em_side_length(soup, em_longest_side(soup, t));
-        estimate += (area / (sqrt(3) / 4 * max_edge) + length) / max_edge;
+        const double h = max_edge / em_curvature_stretch(&r->curvature, t);
+        estimate += (area / (sqrt(3) / 4 * h) + length) / h;
         longest = fmax(longest, length);
     }
     if (longest <= max_edge)
@@ -237,11 +257,39 @@ int em_soup_refine(em_soup *soup, double max_edge)
     const em_box box = em_soup_box(soup);
     if (max_edge < 1e-9 * fmax(vec3_norm(box.low), vec3_norm(box.high)))
         return em_fail(ECHOMOT_ERR_INPUT, "the mesh is too far from the origin for edges of %g m", max_edge);
+    TRY(refine(r, soup));
+    em_log("mesh: refined %d triangles to %d, for edges of at most %g m", before, soup->triangle_count,
+           max_edge);
+    return ECHOMOT_OK;
+}
+
+static double mean_curved_side(const em_soup *soup, const em_curvature *curvature)
+{
+    double sum = 0;
+    for (em_global side = 0; side < 3 * soup->triangle_count && curvature->count > 0; side++)
+        sum += em_is_curved(curvature, side / 3) ? em_side_length(soup, side) : 0;
+    return sum / (3.0 * em_max(curvature->count, 1));
+}
+
+int em_soup_refine(em_soup *soup, double max_edge, bool *curved)
+{
+    em_pool pool = {0};
     refinement r = {.h = max_edge};
-    const int status = refine(&r, soup);
+    int status = em_curvature_find(soup, &pool, &r.curvature);
+    const double side = status == ECHOMOT_OK ? mean_curved_side(soup, &r.curvature) : 0;
+    if (status == ECHOMOT_OK && max_edge > 0)
+        status = refine_if_needed(&r, soup);
     em_pool_free(&r.linked.pool);
-    if (status == ECHOMOT_OK)
-        em_log("mesh: refined %d triangles to %d, for edges of at most %g m", before, soup->triangle_count,
-               max_edge);
-    return status;
+    em_pool_free(&pool);
+    TRY(status);
+    *curved = r.moved > 0;
+    if (*curved)
+        em_log("mesh: followed the mid-side nodes of %d curved triangles, with %d new vertices",
+               r.curvature.count, r.moved);
+    else if (r.curvature.count > 0)
+        em_warn("mesh: %d triangles are curved, but the solver takes them as flat between their corners; to "
+                "follow "
+                "their mid-side nodes, set max_edge to %.2g m or less",
+                r.curvature.count, 0.7 * side);
+    return ECHOMOT_OK;
 }

@@ -1,14 +1,6 @@
 #include "mesh/repair/repair.h"
 
-int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh)
-{
-    *mesh = NULL;
-    TRY(em_soup_clean(soup));
-    TRY(em_soup_orient(soup));
-    if (max_edge > 0)
-        TRY(em_soup_refine(soup, max_edge));
-    return em_mesh_assemble(soup, mesh);
-}
+#include "base/log.h"
 
 static int copy_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
                        const em_global (*triangles)[3], em_soup *soup)
@@ -17,6 +9,79 @@ static int copy_arrays(em_global vertex_count, const vec3 *vertices, em_global t
         TRY(em_soup_add_vertex(soup, vertices[v]));
     for (em_global t = 0; t < triangle_count; t++)
         TRY(em_soup_add_triangle(soup, triangles[t][0], triangles[t][1], triangles[t][2]));
+    return ECHOMOT_OK;
+}
+
+static void report(const em_topology *found)
+{
+    if (found->cavity_triangles > 0)
+        em_log("mesh: %d triangles are the wall of a closed cavity, which only a source within it can excite",
+               found->cavity_triangles);
+    if (found->overlap)
+        em_warn(
+            "mesh: bodies overlap without sharing edges where they meet, so the current there is inexact; "
+            "unite them before meshing");
+    if (found->one_sided > 0)
+        em_warn("mesh: a surface of %d triangles is one-sided, so it is treated as open", found->one_sided);
+    if (found->doubled > 0)
+        em_warn("mesh: %d triangles lie back to back and enclose no volume; keep one of the two sheets",
+                found->doubled);
+    if (found->buried > 0)
+        em_warn("mesh: at least %d triangles lie inside a closed body, where no field reaches them; the "
+                "solver is quicker without them",
+                found->buried);
+}
+
+/* Fills `plain` with an oriented soup as version 0.1.0 had it: no curved edges, and cavities wound outward.
+ */
+static int copy_plain(const em_soup *soup, const bool *on_cavity, em_soup *plain)
+{
+    TRY(copy_arrays(soup->vertex_count, soup->vertices, soup->triangle_count,
+                    (const em_global(*)[3])soup->triangles, plain));
+    for (em_global t = 0; t < soup->triangle_count; t++)
+        if (on_cavity[t])
+            em_soup_reverse_triangle(plain, t);
+    return EM_ALLOC(&plain->pool, plain->bounds_solid, plain->triangle_count);
+}
+
+static int find_plain_checksum(const em_soup *soup, const bool *on_cavity, double max_edge,
+                               uint64_t *checksum)
+{
+    em_soup plain = {0};
+    em_mesh *mesh = NULL;
+    bool curved;
+    FILE *log = em_log_stream();
+    em_log_to(NULL);
+    int status = copy_plain(soup, on_cavity, &plain);
+    if (status == ECHOMOT_OK)
+        status = em_soup_refine(&plain, max_edge, &curved);
+    if (status == ECHOMOT_OK)
+        status = em_mesh_assemble(&plain, &mesh);
+    if (status == ECHOMOT_OK)
+        *checksum = em_mesh_checksum(mesh);
+    em_log_to(log);
+    em_mesh_destroy(&mesh);
+    em_pool_free(&plain.pool);
+    return status;
+}
+
+int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh)
+{
+    *mesh = NULL;
+    em_topology topology;
+    uint64_t plain_checksum = 0;
+    bool curved;
+    TRY(em_soup_clean(soup));
+    TRY(em_soup_orient(soup, &topology));
+    if (topology.cavity_triangles > 0 || (soup->curved_count > 0 && max_edge > 0))
+        TRY(find_plain_checksum(soup, topology.on_cavity, max_edge, &plain_checksum));
+    TRY(em_soup_refine(soup, max_edge, &curved));
+    /* The two walls of a thin shell may cut each other while they are flat, and not once they are curved. */
+    if (curved)
+        TRY(em_soup_orient(soup, &topology));
+    report(&topology);
+    TRY(em_mesh_assemble(soup, mesh));
+    (*mesh)->plain_checksum = plain_checksum;
     return ECHOMOT_OK;
 }
 

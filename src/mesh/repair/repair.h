@@ -15,13 +15,23 @@ int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh);
  */
 int em_soup_clean(em_soup *soup);
 
-/**
- * Winds the triangles outward, or like their neighbours where there is no outside, and sets `bounds_solid`.
- */
-int em_soup_orient(em_soup *soup);
+/** What orientation finds. The counts are of triangles. */
+typedef struct {
+    bool *on_cavity; /* by triangle, in the soup's pool: it is part of the wall of a cavity */
+    em_global cavity_triangles;
+    em_global buried;             /* with metal on both faces */
+    em_global one_sided, doubled; /* on a surface that cannot be oriented; back to back with others */
+    bool overlap;                 /* a component is partly inside another */
+} em_topology;
 
-/** Adds vertices on the surface until no edge is longer than `max_edge`. */
-int em_soup_refine(em_soup *soup, double max_edge);
+/** Winds triangles to face the air, or like their neighbours if both faces do, and sets `bounds_solid`. */
+int em_soup_orient(em_soup *soup, em_topology *topology);
+
+/**
+ * Adds vertices on the surface until no edge is longer than `max_edge`, unless that is 0. Sets `curved` if it
+ * followed curved edges, which changes the shape, and warns if there are some that it did not follow.
+ */
+int em_soup_refine(em_soup *soup, double max_edge, bool *curved);
 
 /* ---- Parts of those steps. They take their scratch memory from `pool`. ---- */
 
@@ -36,8 +46,11 @@ int em_soup_check_seams(em_soup *soup, em_pool *pool);
 int em_soup_drop_flat(em_soup *soup, em_pool *pool, bool mend, em_global *dropped);
 
 /**
- * Clears `bounds_solid` on components within another's solid. `component` names each by its first triangle.
+ * Finds cavities and buried triangles, and clears `bounds_solid` on those. Each component must be wound
+ * outward. By triangle, `component` is its component's first triangle, and `enclosed` whether it is within
+ * that solid.
  */
-int em_soup_find_buried(em_soup *soup, em_pool *pool, const em_global *component, em_global *buried);
+int em_soup_find_nesting(em_soup *soup, em_pool *pool, const em_global *component, const bool *enclosed,
+                         em_topology *topology);
 
 #endif

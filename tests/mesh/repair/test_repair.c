@@ -156,19 +156,65 @@ static void test_several_bodies(void)
     CHECK(logged("overlap"));
 }
 
-static void test_nested_bodies(void)
+static void add_cube(em_soup *soup, double low, double high)
+{
+    add_box(soup, vec3_scale(low, ONES), vec3_scale(high, ONES));
+}
+
+static void test_metal_and_air_alternate(void)
+{
+    for (int layers = 1; layers <= 5; layers++) {
+        em_soup soup = {0};
+        double volume = 0;
+        for (int k = 0; k < layers; k++) {
+            const int radius = 1 + (k + 2) % layers; /* in no order of size */
+            add_sphere(&soup, ORIGIN, radius, 2);
+            volume += ((layers - radius) % 2 ? -1 : 1) * sphere_volume(radius, 2);
+        }
+        add_triangle(&soup, ORIGIN, vec3_of(0.1, 0, 0), vec3_of(0, 0.1, 0));
+        check_solid(&soup, 80 * layers, volume);
+        CHECK(logged("1 triangles lie inside") == layers % 2 && logged("warning") == layers % 2);
+        CHECK(logged("cavity") == (layers > 1));
+    }
+
+    /* A shell that is wound rightly needs no turning. A fin on the cavity's wall is in air, or else in metal.
+     */
+    for (int in_metal = 0; in_metal < 2; in_metal++) {
+        em_soup soup = {0};
+        add_cube(&soup, 1, 2);
+        for (em_global t = 0; t < 12; t++)
+            em_soup_reverse_triangle(&soup, t);
+        add_cube(&soup, 0, 3);
+        add_triangle(&soup, ONES, vec3_of(2, 1, 1), vec3_scale(in_metal ? 0.5 : 1.5, ONES));
+        CHECK(fabs(facts_of(&soup).volume - 26) < 1e-12 && !logged("turned") &&
+              logged("warning") == in_metal);
+    }
+}
+
+static void test_overlap_makes_no_false_cavity(void)
 {
     em_soup soup = {0};
-    for (int layer = 1; layer <= 3; layer++)
-        add_sphere(&soup, ORIGIN, layer, 2);
-    add_triangle(&soup, ORIGIN, vec3_of(0.1, 0, 0), vec3_of(0, 0.1, 0));
-    check_solid(&soup, 80, sphere_volume(3, 2));
-    CHECK(logged("161 triangles lie inside"));
+    add_cube(&soup, 0, 3);
+    add_cube(&soup, 1, 5);
+    add_cube(&soup, 1.5, 2.5); /* in both */
+    add_cube(&soup, 3.5, 4.5); /* in one */
+    check_solid(&soup, 36, 27 + 64 - 1);
+    CHECK(logged("overlap") && logged("12 triangles lie inside") && logged("12 triangles are the wall"));
 
+    add_cube(&soup, 0, 7);
+    add_cube(&soup, 1, 4);
+    add_cube(&soup, 1.5, 5);
+    check_solid(&soup, 12, 343);
+    CHECK(logged("24 triangles lie inside") && !logged("cavity"));
+}
+
+static void test_nested_bodies(void)
+{
     /* Unturned, so that rays pass exactly through the outer box's diagonals. */
+    em_soup soup = {0};
     add_box(&soup, vec3_of(3, 3, 0.75), vec3_of(6, 4.5, 6.75));
     add_box(&soup, ORIGIN, vec3_of(9, 9, 9));
-    CHECK(facts_of(&soup).solid_triangles == 12 && logged("12 triangles lie inside"));
+    CHECK(fabs(facts_of(&soup).volume - (729 - 27)) < 1e-9 && !logged("warning"));
 
     /* A body in an open cup is in free space. */
     add_box(&soup, ORIGIN, ONES);
@@ -301,6 +347,8 @@ int main(void)
         test_repeated_and_flat_triangles();
         test_flat_triangles_leave_no_crack();
         test_several_bodies();
+        test_metal_and_air_alternate();
+        test_overlap_makes_no_false_cavity();
         test_nested_bodies();
         test_fins();
         test_genus_and_one_sided_surfaces();
