@@ -24,14 +24,20 @@ static echomot_run *create(MPI_Comm comm, const echomot_mesh *mesh, const char *
     return run;
 }
 
+/* The first call notes the handlers, since an MPI may have installed some of its own. */
 static void check_signals_untouched(void)
 {
+    static struct sigaction first[4];
+    static int calls;
     const int numbers[] = {SIGTERM, SIGUSR1, SIGHUP, SIGQUIT};
     for (int k = 0; k < 4; k++) {
         struct sigaction action;
         sigaction(numbers[k], NULL, &action);
-        CHECK(action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN);
+        if (calls == 0)
+            first[k] = action;
+        CHECK(action.sa_handler == first[k].sa_handler);
     }
+    calls++;
 }
 
 static void check_file_holds(const char *file, double (*current)[3 * TRIANGLES])
@@ -101,6 +107,7 @@ int main(int argc, char **argv)
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    check_signals_untouched();
     echomot_mesh *mesh;
     CHECK_OK(echomot_mesh_sphere(0.5, 2, &mesh));
     step_on_half(mesh, rank, current);

@@ -73,7 +73,7 @@ static void check_empty_file_refused(int version, const char *saying)
     CHECK_OK(em_h5_draft(MPI_COMM_SELF, path, EM_RESULT_FORMAT, version, 1e4, define_nothing, NULL, &draft));
     CHECK_OK(em_h5_publish(MPI_COMM_SELF, &draft, path, ECHOMOT_OK));
     check_refused(path, saying);
-    CHECK(truncate(path, 300) == 0);
+    CHECK(truncate(path, 100) == 0);
     check_refused(path, "damaged");
     unlink(path);
     check_refused(path, "No such file");

@@ -2,7 +2,7 @@
  * Linked into the program and the tests of a sanitized build, so that LeakSanitizer reports every leak but
  * the libraries' own. What MPI allocates while it starts and ends is excused, through its profiling
  * interface. A suppression by those functions' names would need the slow unwinder, and one by library would
- * also hide the datatypes and requests that a caller forgets to free.
+ * be wider. A communicator that is never freed goes unnoticed, since MPI_Finalize frees it.
  */
 #include "leaks.h"
 
