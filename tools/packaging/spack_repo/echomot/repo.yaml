@@ -1,0 +1,3 @@
+repo:
+  namespace: echomot
+  api: v2.0
