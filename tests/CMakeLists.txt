@@ -13,7 +13,7 @@ target_link_libraries(echomot_testing INTERFACE ${CMAKE_DL_LIBS})
 # The default linker spends most of its time on the hundred libraries that PETSc needs.
 include(CheckLinkerFlag)
 check_linker_flag(C -fuse-ld=gold ECHOMOT_HAS_GOLD)
-if(ECHOMOT_HAS_GOLD)
+if(ECHOMOT_HAS_GOLD AND CMAKE_C_COMPILER_ID STREQUAL "GNU") # gold objects to Clang's sanitizers
   target_link_options(echomot_testing INTERFACE -fuse-ld=gold)
 endif()
 if(ECHOMOT_SANITIZE OR ECHOMOT_FUZZ)
