@@ -65,62 +65,106 @@ KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vect
 
 #else
 
-/* Puts a vector's values into their rows, and zeros into the others. */
-KERNEL const float *unpack(unsigned rows, const float *value, float *restrict to)
-{
+enum { ROW_VECTORS = EM_GROUP_ROWS / FLOATS };
+
 #ifdef EM_FOR_avx2
+
+/* For each set of 8 rows, the byte shuffle that spreads the values of each half into their rows. */
+#define BIT(rows, row) (((rows) >> (row)) & 1U)
+#define LANE(rows, row, below) (BIT(rows, row) ? 0x03020100U + 0x04040404U * (below) : 0x80808080U)
+#define HALF(r)                                                                                              \
+    LANE(r, 0, 0), LANE(r, 1, BIT(r, 0)), LANE(r, 2, BIT(r, 0) + BIT(r, 1)),                                 \
+        LANE(r, 3, BIT(r, 0) + BIT(r, 1) + BIT(r, 2))
+#define SHUFFLES_1(high, low) HALF(low), HALF(high)
+#define SHUFFLES_4(high, low)                                                                                \
+    SHUFFLES_1(high, low), SHUFFLES_1(high, (low) + 1), SHUFFLES_1(high, (low) + 2),                         \
+        SHUFFLES_1(high, (low) + 3)
+#define SHUFFLES_16(high) SHUFFLES_4(high, 0), SHUFFLES_4(high, 4), SHUFFLES_4(high, 8), SHUFFLES_4(high, 12)
+#define SHUFFLES_64(high)                                                                                    \
+    SHUFFLES_16(high), SHUFFLES_16((high) + 1), SHUFFLES_16((high) + 2), SHUFFLES_16((high) + 3)
+static const _Alignas(32) uint32_t SHUFFLES[256 * FLOATS] = {SHUFFLES_64(0), SHUFFLES_64(4), SHUFFLES_64(8),
+                                                             SHUFFLES_64(12)};
+
+/* Puts a vector's values into their rows, and zeros into the others. */
+KERNEL const float *unpack(unsigned rows, const float *value, vfloat to[ROW_VECTORS])
+{
     UNROLL
     for (int half = 0; half < 2; half++, rows >>= 8) {
-        /* Multiplications spread the bits into bytes, and then count the bits below each. */
-        const uint64_t ones = 0x0101010101010101;
-        const uint64_t set = ((((rows & 255) * ones & 0x8040201008040201) + 0x7f * ones) >> 7) & ones;
-        const __m256i below =
-            _mm256_cvtepi8_epi32(_mm_cvtsi64_si128((int64_t)(set * ones << 8 | (ones - set) << 7)));
-        const __m256 moved = _mm256_permutevar8x32_ps(vfloat_load(value), below);
-        vfloat_store(to + half * FLOATS, _mm256_blendv_ps(moved, (vfloat){0}, _mm256_castsi256_ps(below)));
+        const __m256 packed = _mm256_loadu2_m128(value + __builtin_popcount(rows & 15), value);
+        const __m256i shuffle = _mm256_load_si256((const __m256i *)SHUFFLES + (rows & 255));
+        to[half] = _mm256_castsi256_ps(_mm256_shuffle_epi8(_mm256_castps_si256(packed), shuffle));
         value += __builtin_popcount(rows & 255);
     }
-#else
-    memset(to, 0, EM_GROUP_ROWS * sizeof *to);
-    for (; rows; rows &= rows - 1)
-        to[__builtin_ctz(rows)] = *value++;
-#endif
     return value;
 }
 
+#else
+
+KERNEL const float *unpack(unsigned rows, const float *value, vfloat to[ROW_VECTORS])
+{
+    float spread[EM_GROUP_ROWS] = {0};
+    for (; rows; rows &= rows - 1)
+        spread[__builtin_ctz(rows)] = *value++;
+    memcpy(to, spread, sizeof spread);
+    return value;
+}
+
+#endif
+
 /*
- * Without AVX-512 there are too few registers for a whole pass. So a run of vectors is unpacked once, and
- * then multiplied for a few lanes and steps at a time.
+ * Two registers' worth of rows, from register `part` on, for `steps` steps from `first`. The first sweep is
+ * given the packed values: it unpacks them into z, and returns their end.
  */
+KERNEL const float *sweep(const em_band_vector *vector, int count, const float *value, bool keeps,
+                          vfloat (*z)[ROW_VECTORS], const float *gathered, float *const *future, int row,
+                          int first, int steps, int part)
+{
+    vfloat sum[6][2];
+    UNROLL
+    for (int s = 0; s < steps; s++)
+        sum[s][0] = sum[s][1] = (vfloat){0};
+    for (int v = 0; v < count; v++) {
+        vfloat fresh[ROW_VECTORS];
+        const bool unpacks = first == 0 && part == 0;
+        if (unpacks) {
+            __builtin_prefetch(value + AHEAD, 0, 2);
+            value = unpack(vector[v].rows, value, fresh);
+            UNROLL
+            for (int i = 0; i < ROW_VECTORS; i++)
+                if (keeps)
+                    z[v][i] = fresh[i];
+        }
+        const vfloat low = unpacks ? fresh[0] : z[v][part], high = unpacks ? fresh[1] : z[v][part + 1];
+        const float *current = gathered + vector[v].offset + first * EM_CHUNK;
+        UNROLL
+        for (int s = 0; s < steps; s++)
+            sum[s][0] += low * current[s * EM_CHUNK], sum[s][1] += high * current[s * EM_CHUNK];
+    }
+    UNROLL
+    for (int s = 0; s < steps; s++) {
+        float *to = future[first + s] + row + part * FLOATS;
+        vfloat_store(to, vfloat_load(to) - sum[s][0]);
+        vfloat_store(to + FLOATS, vfloat_load(to + FLOATS) - sum[s][1]);
+    }
+    return value;
+}
+
+/* With few registers, a stretch of vectors is unpacked once and swept for a few rows and steps at a time. */
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
     enum { STRETCH = 128 };
-    const int steps = span % 6 == 0 ? 6 : span > 4 ? 4 : span;
-    _Alignas(64) float z[STRETCH][EM_GROUP_ROWS];
-    for (; vector < end; vector += STRETCH) {
-        const int count = end - vector < STRETCH ? (int)(end - vector) : STRETCH;
-        for (int v = 0; v < count; v++)
-            value = unpack(vector[v].rows, value, z[v]);
-        for (int first = 0; first < span; first += steps)
-            for (int lane = 0; lane < EM_GROUP_ROWS; lane += 2 * FLOATS) {
-                vfloat sum[6][2] = {{{0}}};
-                for (int v = 0; v < count; v++) {
-                    const vfloat low = vfloat_load(z[v] + lane), high = vfloat_load(z[v] + lane + FLOATS);
-                    const float *current = gathered + vector[v].offset + first * EM_CHUNK;
-                    UNROLL
-                    for (int s = 0; s < steps; s++)
-                        sum[s][0] += low * current[s * EM_CHUNK], sum[s][1] += high * current[s * EM_CHUNK];
-                }
-                UNROLL
-                for (int s = 0; s < steps; s++) {
-                    float *to = future[first + s] + row + lane;
-                    vfloat_store(to, vfloat_load(to) - sum[s][0]);
-                    vfloat_store(to + FLOATS, vfloat_load(to + FLOATS) - sum[s][1]);
-                }
-            }
-        if (count < STRETCH)
-            break;
+    const int sweeps = em_divide_up(span, 6);
+    vfloat z[STRETCH][ROW_VECTORS];
+    for (int count; vector < end; vector += count) {
+        count = end - vector < STRETCH ? (int)(end - vector) : STRETCH;
+        UNROLL
+        for (int i = 0; i < sweeps; i++) {
+            UNROLL
+            for (int part = 0; part < ROW_VECTORS; part += 2)
+                value = sweep(vector, count, value, sweeps > 1 || ROW_VECTORS > 2, z, gathered, future, row,
+                              i * span / sweeps, (i + 1) * span / sweeps - i * span / sweeps, part);
+        }
     }
     return value;
 }
