@@ -197,7 +197,8 @@ ECHOMOT_API int echomot_result_steps(const echomot_result *result, int wave);
 ECHOMOT_API int echomot_result_wave_angles(const echomot_result *result, int wave, double *theta,
                                            double *phi);
 
-/** The frequencies, in Hz, between which the run gives a radar cross section. */
+/** The frequencies, in Hz, between which the run gives a radar cross section. Finding the lowest
+ * reads the currents of all waves. */
 ECHOMOT_API int echomot_result_band(const echomot_result *result, double *low, double *high);
 
 /**

@@ -85,8 +85,7 @@ int echomot_result_wave_angles(const echomot_result *result, int wave, double *t
 int echomot_result_band(const echomot_result *result, double *low, double *high)
 {
     TRY(em_check_given(result && low && high, __func__));
-    em_rcs_band(result, low, high);
-    return ECHOMOT_OK;
+    return em_rcs_band(result, low, high);
 }
 
 int echomot_result_rcs(echomot_result *result, int wave, int frequency_count, const double *frequencies,

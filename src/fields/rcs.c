@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/share.h"
+#include "fields/low_frequency.h"
 #include "fields/radiation.h"
 
 #include <string.h>
@@ -11,16 +12,46 @@ static const double NULL_LEVEL = 1e-3; /* of the spectrum's peak: below it, RCS 
 static const double DIED_AWAY = 1e-2;  /* of the current's peak */
 static const double SPECTRA_BYTES = 128e6;
 
-void em_rcs_band(const em_solution *solution, double *low, double *high)
+static void pulse_band(const em_solution *solution, double *low, double *high)
 {
     *low = em_incident_min_frequency(solution->incident);
     *high = fmin(em_incident_max_frequency(solution->incident), solution->outline->band_top);
 }
 
+int em_rcs_band(const em_solution *solution, double *low, double *high)
+{
+    double limit = 0;
+    if (!em_incident_wave(solution->incident, 0)->is_dipole)
+        TRY(em_low_frequency_limit(solution, 0, 1, &limit));
+    pulse_band(solution, low, high);
+    *low = fmax(*low, limit);
+    return ECHOMOT_OK;
+}
+
+/* Collective. One limit holds for all waves, which the ranks share out. */
+static int check_low_end(em_solution *s, double lowest)
+{
+    if (lowest >= em_low_frequency_ceiling(s))
+        return ECHOMOT_OK;
+    if (!s->knows_low_limit) {
+        TRY(em_agree(s->comm, em_low_frequency_limit(s, s->rank, s->ranks, &s->low_limit)));
+        MPI_Allreduce(MPI_IN_PLACE, &s->low_limit, 1, MPI_DOUBLE, MPI_MAX, s->comm);
+        s->knows_low_limit = true;
+    }
+    if (lowest >= s->low_limit * (1 - BAND_SLACK))
+        return ECHOMOT_OK;
+    return em_fail(
+        ECHOMOT_ERR_INPUT,
+        "%g Hz is too low for this run, whose errors outweigh so weak an echo: the lowest good "
+        "frequency is %.4g Hz. Far below resonance an RCS falls by 40 dB a decade, so scale it from "
+        "there",
+        lowest, s->low_limit);
+}
+
 static int check_frequency(const em_solution *s, double frequency)
 {
     double low, high;
-    em_rcs_band(s, &low, &high);
+    pulse_band(s, &low, &high);
     if (!(frequency > 0))
         return em_fail(ECHOMOT_ERR_INPUT, "a frequency must be positive, not %g Hz", frequency);
     if (frequency < low * (1 - BAND_SLACK) || frequency > fmin(high * (1 + BAND_SLACK), s->outline->band_top))
@@ -57,11 +88,12 @@ static int check_request(em_solution *s, int frequencies, const double *frequenc
         return em_fail(ECHOMOT_ERR_INPUT,
                        "a radar cross section needs a plane wave, and this run's source is "
                        "a dipole; 'echomot far-field' gives what it radiates");
-    double highest = 0;
+    double lowest = INFINITY, highest = 0;
     for (int f = 0; f < frequencies; f++) {
         TRY(check_frequency(s, frequency[f]));
-        highest = fmax(highest, frequency[f]);
+        lowest = fmin(lowest, frequency[f]), highest = fmax(highest, frequency[f]);
     }
+    TRY(check_low_end(s, lowest));
     const double resolved = s->warned_of_mesh ? INFINITY : s->light_speed / em_mesh_min_wavelength(s->mesh);
     if (highest > resolved) {
         em_warn("the mesh resolves frequencies up to %.3g Hz; the RCS above that is less accurate", resolved);

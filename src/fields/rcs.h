@@ -4,8 +4,9 @@
 
 #include "fields/solution.h"
 
-/** The frequencies in Hz that both the pulse and the stored current cover. */
-void em_rcs_band(const em_solution *solution, double *low, double *high);
+/** The frequencies in Hz that both the pulse and the stored current cover, and where all waves' RCS is right.
+ */
+int em_rcs_band(const em_solution *solution, double *low, double *high);
 
 /** Collective. Fills `rcs` [frequency][direction][2]. `angles` [direction] holds theta and phi in degrees. */
 int em_rcs_bistatic(em_solution *solution, int wave, int frequencies, const double *frequency, int directions,

@@ -16,6 +16,8 @@ typedef struct echomot_result {
     em_case *spec;
     em_incident *incident;
     double light_speed, impedance;
+    double low_limit; /* the lowest good frequency of an RCS, once it is known */
+    bool knows_low_limit;
     bool warned_of_decay, warned_of_mesh;
 } em_solution;
 

@@ -153,31 +153,41 @@ static double complex spectral_scale(const em_result *r, double frequency)
            em_thinning_gain(&r->thinning, cycles);
 }
 
+/* The weight of one of a wave's `rows` rows in the spectrum at a frequency, but for spectral_scale. */
+static double complex row_phase(const em_result *r, double frequency, int row, int rows)
+{
+    const double turn = -2 * M_PI * frequency * r->outline.step * r->thinning.stride;
+    const double complex phase = cexp(I * turn * (row - r->thinning.lead));
+    return row < rows - 1 ? phase : phase / (1 - cexp(I * turn)); /* the last is held: a geometric series */
+}
+
 /* Adds to one frequency's spectrum the `count` rows that were read, which start at `first`, of `rows`. */
 static void transform_rows(const em_result *r, double frequency, int first, int count, int rows,
                            double complex *spectrum)
 {
     const em_global rwgs = r->mesh.rwg_count;
-    const double turn = -2 * M_PI * frequency * r->outline.step * r->thinning.stride;
     const double complex scale = spectral_scale(r, frequency);
     for (int i = 0; i < count; i++) {
-        double complex weight = scale * cexp(I * turn * (first + i - r->thinning.lead));
-        if (first + i == rows - 1) /* the last row is held for ever: a geometric series */
-            weight /= 1 - cexp(I * turn);
+        const double complex weight = scale * row_phase(r, frequency, first + i, rows);
         const float *row = r->rows + (size_t)i * rwgs;
         for (em_global f = 0; f < rwgs; f++)
             spectrum[f] += weight * (double)row[f];
     }
 }
 
-int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
-                       double complex *spectrum)
+static int check_spectrum(const em_result *result, int wave, int count, const double *frequency)
 {
-    TRY(check_wave(result, wave));
     for (int k = 0; k < count; k++)
         if (!(frequency[k] > 0 && frequency[k] <= result->outline.band_top))
             return em_fail(ECHOMOT_ERR_INPUT, "%g Hz is outside the band that %s holds, 0 to %g Hz",
                            frequency[k], result->file.path, result->outline.band_top);
+    return check_wave(result, wave);
+}
+
+int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
+                       double complex *spectrum)
+{
+    TRY(check_spectrum(result, wave, count, frequency));
     const em_global rwgs = result->mesh.rwg_count;
     const int rows = em_thinning_rows(&result->thinning, result->outline.progress[wave].steps);
     const int batch = em_batch_rows(4.0 * rwgs);
@@ -189,5 +199,39 @@ int em_result_spectrum(em_result *result, int wave, int count, const double *fre
         for (int k = 0; k < count; k++)
             transform_rows(result, frequency[k], first, taken, rows, spectrum + (size_t)k * rwgs);
     }
+    return ECHOMOT_OK;
+}
+
+static double weighted_sum(const double *weight, const float *row, em_global count)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (em_global f = 0; f < count; f++)
+        sum += weight[f] * row[f];
+    return sum;
+}
+
+int em_result_moment_spectrum(em_result *result, int wave, int moments, const double *weight, int count,
+                              const double *frequency, double complex *spectrum)
+{
+    TRY(check_spectrum(result, wave, count, frequency));
+    const em_global rwgs = result->mesh.rwg_count;
+    const int rows = em_thinning_rows(&result->thinning, result->outline.progress[wave].steps);
+    const int batch = em_batch_rows(4.0 * rwgs);
+    memset(spectrum, 0, sizeof(double complex) * count * moments);
+    for (int first = 0; first < rows; first += batch) {
+        const int taken = em_min(batch, rows - first);
+        TRY(read_rows(result, wave, first, taken, (em_share){0, rwgs}));
+#pragma omp parallel for
+        for (int m = 0; m < moments; m++)
+            for (int i = 0; i < taken; i++) {
+                const double sum =
+                    weighted_sum(weight + (size_t)m * rwgs, result->rows + (size_t)i * rwgs, rwgs);
+                for (int k = 0; k < count; k++)
+                    spectrum[k * moments + m] += sum * row_phase(result, frequency[k], first + i, rows);
+            }
+    }
+    for (int i = 0; i < count * moments; i++)
+        spectrum[i] *= spectral_scale(result, frequency[i / moments]);
     return ECHOMOT_OK;
 }

@@ -51,4 +51,8 @@ int em_result_coefficients(em_result *result, int wave, int first_step, int step
 int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
                        double complex *spectrum);
 
+/** The same, [count][moments], for sums of the coefficients with `weight` [moments][rwg_count]. */
+int em_result_moment_spectrum(em_result *result, int wave, int moments, const double *weight, int count,
+                              const double *frequency, double complex *spectrum);
+
 #endif
