@@ -28,7 +28,8 @@ typedef struct {
     em_method method;
     double tolerance;   /* default 1e-2 */
     int order;          /* the paper's method, 3 to 12; excludes a tolerance */
-    double mfie_weight; /* of the MFIE in the CFIE; default 1 */
+    double mfie_weight; /* of the MFIE in the CFIE; NaN: chosen for each triangle. Default 1 with `order` */
+    double damping;     /* a factor on the dampers; 0: none; NaN: 1, or 0 with `order` */
     double zeta;        /* in units of c / L; default 1 */
     em_equation equation;
     em_derivative derivative;
@@ -42,6 +43,7 @@ typedef struct {
     em_order_list time_order;  /* 3 to 65 */
     int wave_block;            /* waves marched together */
     double memory;             /* bytes that a rank may use */
+    int replans;               /* no key: how often the run has been planned again because its current grew */
 } em_solver_options;
 
 typedef struct {

@@ -60,6 +60,7 @@ typedef struct {
     const em_choice *choices; /* ends with {0} */
     unsigned forms;           /* in which it has a meaning; 0: in all */
     bool required;            /* in those forms */
+    bool unset_is_nan;        /* a number for which 0 is a value */
     bool restart_may_change;  /* the current does not depend on it */
 } em_key;
 

@@ -167,6 +167,8 @@ static int complete(const em_case *draft, em_case *spec)
     TRY(complete_pulse(spec, forms));
     TRY(complete_source(spec, forms));
     TRY(check_medium(spec));
+    if (spec->solver.order > 0 && isnan(spec->solver.mfie_weight))
+        spec->solver.mfie_weight = 1; /* the paper's */
     return complete_output(spec);
 }
 

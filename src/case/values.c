@@ -261,7 +261,7 @@ bool em_value_is_set(const em_key *key, const em_case *spec)
     case EM_VALUE_ORDERS:
         return ((const em_order_list *)field)->count > 0;
     default:
-        return *(const double *)field != 0;
+        return key->unset_is_nan ? !isnan(*(const double *)field) : *(const double *)field != 0;
     }
 }
 

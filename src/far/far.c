@@ -81,7 +81,7 @@ int em_far_reach(const em_octree *tree, const em_far_scheme *scheme)
     for (int depth = 1; depth <= tree->depth; depth++)
         for (em_global c = 0; c < tree->level[depth].count; c++)
             if (tree->level[depth].cells[c].own_end > tree->level[depth].cells[c].first)
-                return scheme->level[depth].steps;
+                return scheme->level[depth].steps + scheme->true_difference;
     return 0;
 }
 
@@ -96,8 +96,8 @@ int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diamete
     double steps =
         fmax(sqrt((double)diameter2), 3.5) * level[top].width / scheme->cfie.step + 2.0 * level[top].steps;
     for (int d = top; d <= depth; d++)
-        steps += (3 + EM_SMOOTHING * level[d].smoothings) * em_level_tau(&level[d], 1);
-    return (int)fmin(ceil(steps) + 2, 1e9);
+        steps += (3 + level[d].smoothing) * em_level_tau(&level[d], 1);
+    return (int)fmin(ceil(steps) + 2 + scheme->true_difference, 1e9);
 }
 
 int em_far_horizon(const em_octree *tree, const em_far_scheme *scheme)

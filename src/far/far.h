@@ -22,7 +22,7 @@ void em_far_reset(em_far *far);
 
 /**
  * The longest interval, in steps, of any cell that holds triangles itself. P2M reads so many past currents,
- * and L2P writes so many future right-hand sides.
+ * and L2P writes so many future right-hand sides. A true difference adds one step.
  */
 int em_far_reach(const em_octree *tree, const em_far_scheme *scheme);
 

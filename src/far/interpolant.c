@@ -95,3 +95,19 @@ void em_sampling_filter(int time_order, int fine, const double factor[3], float 
                                 factor[2] * weight[2][node]);
     }
 }
+
+/* The central difference of v - h^2 v'' / 24 over a step h is v' to fourth order. */
+void em_difference_filter(int time_order, int fine, double factor, float *filter)
+{
+    double earlier[EM_MAX_TIME_ORDER] = {0};
+    for (int i = 0; i <= fine; i++) {
+        double value[EM_MAX_TIME_ORDER], bend[EM_MAX_TIME_ORDER];
+        em_interpolate(EM_THIRD_ORDER, time_order, (i + 1.5) / fine, 0, value);
+        em_interpolate(EM_THIRD_ORDER, time_order, (i + 1.5) / fine, 2, bend);
+        for (int node = 0; node < time_order; node++) {
+            const double later = i < fine ? value[node] - bend[node] / (24.0 * fine * fine) : 0;
+            *filter++ = (float)(factor * fine * (later - earlier[node]));
+            earlier[node] = later;
+        }
+    }
+}

@@ -29,4 +29,11 @@ void em_coarsening_filter(int time_order, int fine, float *filter);
  */
 void em_sampling_filter(int time_order, int fine, const double factor[3], float *filter);
 
+/**
+ * The same for `factor` d/dx, as the difference of the values half a step later and earlier. Fills
+ * filter[fine + 1][time_order]; the last row is for the next interval's first step. Its sum over the steps
+ * vanishes whatever the nodes hold, so nothing is aliased to zero frequency, where it would drive loops.
+ */
+void em_difference_filter(int time_order, int fine, double factor, float *filter);
+
 #endif

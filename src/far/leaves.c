@@ -13,6 +13,7 @@ struct em_leaves {
     const em_stage *stage;
     em_leaf_matrices matrices;
     float *coarsen, *sample[KINDS];
+    int samples; /* the steps that L2P adds to */
     em_halo *halo;
     em_ring recent; /* the currents of the matrices' rows */
     em_ring tested; /* their tested fields, in two sets: a row's two cells can write at once */
@@ -34,9 +35,11 @@ static int make_filters(em_leaves *l)
     const int left = 2 - s->scheme->kernel_derivatives;
     factor[0][left] = -pow(rate, left);
     for (int kind = 0; kind < KINDS; kind++) {
-        TRY(EM_ALLOC(s->pool, l->sample[kind], steps * order));
+        TRY(EM_ALLOC(s->pool, l->sample[kind], l->samples * order));
         em_sampling_filter(order, steps, factor[kind], l->sample[kind]);
     }
+    if (s->scheme->true_difference)
+        em_difference_filter(order, steps, factor[0][1], l->sample[0]);
     return ECHOMOT_OK;
 }
 
@@ -44,10 +47,11 @@ static int build(em_leaves *l)
 {
     const em_stage *s = l->stage;
     const int steps = s->level->steps;
+    l->samples = steps + s->scheme->true_difference;
     TRY(em_leaf_matrices_init(&l->matrices, s));
     TRY(make_filters(l));
     TRY(em_ring_init(&l->recent, steps + 2, 1, l->matrices.row_count, s->pool));
-    TRY(em_ring_init(&l->tested, steps, 2, l->matrices.row_count, s->pool));
+    TRY(em_ring_init(&l->tested, l->samples, 2, l->matrices.row_count, s->pool));
     TRY(EM_ALLOC(s->pool, l->planes, 2 * (steps + 2)));
     l->work_floats =
         (size_t)em_round_up(s->floats + l->matrices.most_rows, EM_STRIP) * (size_t)(steps + 2 + s->times);
@@ -107,7 +111,7 @@ void em_leaves_p2m(em_leaves *l, const em_ring *currents, int wave, int end)
 static void evaluate_cell(const em_leaves *l, em_local c, const float *locals, float *work)
 {
     const em_stage *s = l->stage;
-    const int steps = s->level->steps, order = s->level->time_order;
+    const int steps = l->samples, order = s->level->time_order;
     const size_t rows = l->matrices.start[c + 1] - l->matrices.start[c], floats = (size_t)s->floats;
     const em_matrix field = {work + (size_t)steps * floats, rows};
     for (int kind = 0; kind < KINDS; kind++) {
@@ -128,7 +132,7 @@ static void evaluate_cell(const em_leaves *l, em_local c, const float *locals, f
 void em_leaves_l2p(em_leaves *l, const float *locals, const em_ring *future, int wave, int first)
 {
     const em_stage *s = l->stage;
-    const int steps = s->level->steps;
+    const int steps = l->samples;
     float **listed = l->planes, **owned = listed + steps;
     for (int i = 0; i < steps; i++) {
         listed[i] = em_ring_plane(&l->tested, i, 0);

@@ -90,9 +90,7 @@ static int place_offsets(em_offset_kernels *kernels, const em_stage *stage, cons
         int nearest2, farthest2;
         em_offset_distances2(index, &nearest2, &farthest2);
         const int nearest = em_far_taps(stage->scheme, stage->depth, nearest2 * spacings * spacings).lag;
-        const int newest = nearest <= stage->times + 1 + EM_SMOOTHING * stage->level->smoothings
-                               ? stage->times + 1
-                               : nearest;
+        const int newest = nearest <= stage->times + 1 + stage->level->smoothing ? stage->times + 1 : nearest;
         const int oldest =
             em_taps_oldest(em_far_taps(stage->scheme, stage->depth, farthest2 * spacings * spacings));
         kernels->offset[opposite] = (em_m2l_offset){strips, oldest - newest + 1, 0, UINT32_C(1) << 31};

@@ -23,22 +23,36 @@ static double space_error2(em_interpolant kind, int order, double coherence, dou
 /*
  * The squared error of interpolation in time and of smoothing, for a phase of w radians between time nodes.
  */
-static double time_error2(double w, int smoothings)
+static double time_error2(double w, int smoothing)
 {
     const double second = 0.012 * w * w, third = 0.06 * w * w * w;
-    const double fourth = 0.025 * smoothings * w * w * w * w;
+    const double fourth = 0.0125 * em_min(smoothing, 4) * w * w * w * w;
     return saturated2(second * second + third * third + fourth * fourth);
+}
+
+/* About 1.5 times the least that kept aircraft, pipes and cavities stable. */
+double em_level_charge_damping(const em_far_level *level)
+{
+    const double spacing = em_level_spacing(level);
+    return 0.06 * spacing * spacing;
+}
+
+/* The charge damper's inductance, which is proportional to its coefficient and to tau. */
+static double damper_error2(double coefficient, double omega, double tau)
+{
+    return saturated2(pow(coefficient * omega * omega * omega * tau, 2));
 }
 
 double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth)
 {
     const em_far_level *level = &scheme->level[depth];
-    const double spacing = level->width / (level->space_order - 1),
-                 tau = em_level_tau(level, scheme->cfie.step);
+    const double spacing = em_level_spacing(level), tau = em_level_tau(level, scheme->cfie.step);
+    const double damping = model->damping * em_level_charge_damping(level);
     double sum = 0;
     for (int i = 0; i < EM_BAND_BINS; i++)
         sum += model->share[i] * (space_error2(scheme->in_space, level->space_order, 1 + sqrt(model->aligned),
                                                model->omega[i] * spacing) +
-                                  time_error2(model->omega[i] * tau, level->smoothings));
-    return sum;
+                                  time_error2(model->omega[i] * tau, level->smoothing) +
+                                  damper_error2(damping, model->omega[i], tau));
+    return model->sensitivity * model->sensitivity * sum;
 }

@@ -13,8 +13,21 @@ enum { EM_BAND_BINS = 96 };
 typedef struct {
     double omega[EM_BAND_BINS]; /* angular frequencies, in the solver's units */
     double share[EM_BAND_BINS]; /* of the square of the current; they sum to 1 */
+    double band_top;            /* the angular frequency at the top of the band */
     double aligned;             /* the share of the body's area that faces along an axis */
+    double sensitivity;         /* by which narrow gaps multiply every error; at least 1 */
+    double damping;             /* the rms over the area of the factor on the charge damper */
+    double nyquist;             /* the Nyquist damper's error in J at a resistance of 1 */
 } em_error_model;
+
+/** The charge damper's coefficient that a level calls for on a single sheet, where the EFIE acts alone. */
+double em_level_charge_damping(const em_far_level *level);
+
+/** The Nyquist damper's resistance that the leaves call for, likewise. A wider near field needs less. */
+static inline double em_level_nyquist_damping(const em_far_level *leaves)
+{
+    return 0.25 / leaves->steps;
+}
 
 /** The square of the relative error in J that one level adds, as fitted to the worst of the bodies tried. */
 double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth);
@@ -34,13 +47,13 @@ static inline int em_most_time_order(int space_order)
 }
 
 /**
- * The passes of smoothing on a level. The top level needs them most, for its long distances, and its kernel
- * already spans all lags, so they cost almost nothing. Other levels take one, except at time order 3, where
- * the delay leaves little room for the filter and its extra lags cost most.
+ * A level's smoothing. The top level needs it most, for its long distances, and its kernel already spans all
+ * lags, so it costs little. Other levels take the shortest filter, except at time order 3, where the delay
+ * leaves little room for it and its extra lags cost most.
  */
-static inline int em_smoothings(const em_far_level *level, bool is_top)
+static inline int em_smoothing(const em_far_level *level, bool is_top, bool sharply)
 {
-    return is_top ? EM_MOST_SMOOTHINGS : level->time_order > EM_MIN_ORDER;
+    return is_top ? (sharply ? EM_LONGEST_SMOOTHING : 4) : level->time_order > EM_MIN_ORDER ? 2 : 0;
 }
 
 #endif

@@ -1,18 +1,41 @@
 #include "far/scheme.h"
 
+#include <stdlib.h>
+
 /*
  * Frequencies that the nodes do not resolve are aliased, and over long distances they come back stronger than
- * they left. The filter 1 - strength sin^4(omega tau / 2) takes them out and leaves cubics as they are.
+ * they left. These even filters take them out and leave cubics as they are. A longer one is sharper, but
+ * needs a longer delay to stay causal. With s = sin^2(omega tau / 2), they are 1, 1 - s^2, its square, and
+ * the maximally flat (1 - s)^4 (1 + 4 s + 10 s^2) and (1 - s)^7 (1 + 7 s + 28 s^2 + 84 s^3).
  */
-static em_taps smooth(em_taps sharp, double strength)
+static const struct {
+    int reach;
+    double divisor, tap[EM_LONGEST_SMOOTHING + 1]; /* from the middle outward */
+} SMOOTHING[] = {{0, 1, {1}},
+                 {2, 16, {10, 4, -1}},
+                 {4, 256, {134, 72, -4, -8, 1}},
+                 {6, 4096, {1848, 1200, 150, -200, -60, 24, 10}},
+                 {10, 1048576, {427856, 305760, 76440, -47040, -36960, 1344, 9660, 2640, -840, -560, -84}}};
+enum { SMOOTHINGS = sizeof SMOOTHING / sizeof *SMOOTHING };
+
+/* The longest filter that fits in `room` lags. It is faded in from the one before over one lag of room. */
+static em_taps smooth(em_taps sharp, int longest, double room)
 {
-    const double filter[] = {-strength / 16, strength / 4, 1 - 3 * strength / 8, strength / 4,
-                             -strength / 16};
-    em_taps taps = {.lag = sharp.lag - EM_SMOOTHING, .count = sharp.count + 2 * EM_SMOOTHING};
-    for (int kernel = 0; kernel < EM_KERNELS; kernel++)
-        for (int g = 0; g < sharp.count; g++)
-            for (int i = 0; i <= 2 * EM_SMOOTHING; i++)
-                taps.value[kernel][g + i] += filter[i] * sharp.value[kernel][g];
+    int k = 0;
+    while (k + 1 < SMOOTHINGS && SMOOTHING[k + 1].reach <= longest && room > SMOOTHING[k + 1].reach)
+        k++;
+    if (k == 0)
+        return sharp;
+    const int reach = SMOOTHING[k].reach;
+    const double share = fmin(1, room - reach);
+    em_taps taps = {.lag = sharp.lag - reach, .count = sharp.count + 2 * reach};
+    for (int i = -reach; i <= reach; i++) {
+        const double tap = share * SMOOTHING[k].tap[abs(i)] / SMOOTHING[k].divisor +
+                           (1 - share) * SMOOTHING[k - 1].tap[abs(i)] / SMOOTHING[k - 1].divisor;
+        for (int kernel = 0; kernel < EM_KERNELS; kernel++)
+            for (int g = 0; g < sharp.count; g++)
+                taps.value[kernel][g + reach + i] += tap * sharp.value[kernel][g];
+    }
     return taps;
 }
 
@@ -34,11 +57,5 @@ em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2)
         taps.value[0][g] = spline[scheme->kernel_derivatives][g] / (4 * M_PI * r);
         taps.value[1][g] = spline[0][g] / (4 * M_PI * r);
     }
-    /*
-     * Smoothing reaches EM_SMOOTHING lags earlier. To stay causal, it is phased in as the delay exceeds an
-     * interval by that much.
-     */
-    for (int pass = 1; pass <= level->smoothings && delay > times + pass * EM_SMOOTHING; pass++)
-        taps = smooth(taps, fmin(1, delay - times - pass * EM_SMOOTHING));
-    return taps;
+    return smooth(taps, level->smoothing, delay - times);
 }

@@ -18,13 +18,14 @@ typedef struct {
     double width;
     int steps; /* in an interval; light takes at least so many to cross the width */
     int space_order, time_order;
-    int smoothings; /* passes of the filter that damps the frequencies that the nodes do not resolve */
+    int smoothing; /* the most lags by which the filter against unresolved frequencies may widen a kernel */
 } em_far_level;
 
 typedef struct {
     em_cfie cfie;
     int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
     int kernel_derivatives;         /* how many of the two d/dt in a'' act on the kernel */
+    bool true_difference;           /* L2P takes its one derivative of a by em_difference_filter */
     em_interpolant in_space;
     em_far_level level[EM_MAX_DEPTH + 1]; /* by depth, from 1 */
 } em_far_scheme;
@@ -46,14 +47,19 @@ static inline int em_level_floats(const em_far_level *level)
     return EM_MOMENTS * em_level_nodes(level);
 }
 
+/** The spacing of the nodes in space. */
+static inline double em_level_spacing(const em_far_level *level)
+{
+    return level->width / (level->space_order - 1);
+}
+
 /** tau, the spacing of the time nodes. */
 static inline double em_level_tau(const em_far_level *level, double step)
 {
     return level->steps * step / em_level_times(level);
 }
 
-/** Each smoothing widens a kernel by EM_SMOOTHING lags on each side. */
-enum { EM_SMOOTHING = 2, EM_MOST_SMOOTHINGS = 2 };
+enum { EM_LONGEST_SMOOTHING = 10 };
 
 /**
  * The two kernels between a pair of nodes, as the taps of a filter in time: their values at the lags where
@@ -61,7 +67,7 @@ enum { EM_SMOOTHING = 2, EM_MOST_SMOOTHINGS = 2 };
  */
 typedef struct {
     int lag, count; /* the first lag, in time nodes, is always more than an interval */
-    double value[EM_KERNELS][3 + 2 * EM_SMOOTHING * EM_MOST_SMOOTHINGS];
+    double value[EM_KERNELS][3 + 2 * EM_LONGEST_SMOOTHING];
 } em_taps;
 
 /** The greatest lag. It never falls as the distance grows. */

@@ -240,6 +240,11 @@ void em_incident_window(const em_incident *incident, int wave, vec3 centre, doub
     *last = w->delay + w->last + (path + radius) / incident->light_speed;
 }
 
+double em_incident_duration(const em_incident *incident)
+{
+    return incident->waveform.fall - incident->waveform.rise;
+}
+
 double em_incident_passed(const em_incident *incident, int wave)
 {
     return incident->waveform.delay + incident->waveform.fall + incident->waves[wave].farthest;

@@ -53,6 +53,9 @@ void em_incident_window(const em_incident *incident, int wave, vec3 centre, doub
 /** When the wave's pulse has passed the body: from then on w is below 1e-4 of its peak all over it. */
 double em_incident_passed(const em_incident *incident, int wave);
 
+/** The seconds from when w first exceeds 1e-4 of its peak to when it last does. */
+double em_incident_duration(const em_incident *incident);
+
 /** The integral of amplitude w(u) exp(-2 pi i frequency u) du. */
 double complex em_incident_spectrum(const em_incident *incident, double frequency);
 

@@ -106,6 +106,9 @@ void em_march_begin(em_march *m, int first_wave, int waves)
         em_ring_clear(&m->currents);
         em_ring_clear(&m->future);
     }
+    em_local_terms *dampers = em_near_local_terms(m->near);
+    for (int wave = 0; dampers && wave < waves; wave++)
+        em_local_terms_begin(dampers, wave, em_plan_pulse_end(m->plan, first_wave + wave));
     m->first_wave = first_wave;
     m->waves = waves;
     m->next = 0;
@@ -121,7 +124,7 @@ static void radiate(em_march *m, int b)
 }
 
 /* doc/theory.md, eq. (march):  Z1 J^b = V^b - near(J^(b-1), J^(b-2), ...) - far(finished intervals). */
-int em_march_step(em_march *m, double *norm)
+int em_march_step(em_march *m, em_step_norms *norms)
 {
     const int b = m->next;
     em_timers_start(m->timers);
@@ -134,10 +137,11 @@ int em_march_step(em_march *m, double *norm)
 
     TRY(em_solve_step(m->solve, b, &m->future, &m->currents));
     for (int wave = 0; wave < m->waves; wave++)
-        norm[wave] = em_norm_squared(&m->norm, em_ring_plane(&m->currents, b, wave));
-    MPI_Allreduce(MPI_IN_PLACE, norm, m->waves, MPI_DOUBLE, MPI_SUM, m->comm);
+        norms[wave] = em_norm_squares(&m->norm, em_ring_plane(&m->currents, b, wave),
+                                      em_ring_plane(&m->currents, b - 1, wave));
+    MPI_Allreduce(MPI_IN_PLACE, norms, 2 * m->waves, MPI_DOUBLE, MPI_SUM, m->comm);
     for (int wave = 0; wave < m->waves; wave++)
-        norm[wave] = sqrt(norm[wave]);
+        norms[wave] = (em_step_norms){sqrt(norms[wave].current), sqrt(norms[wave].change)};
     em_timers_lap(m->timers, EM_PHASE_SOLVE);
 
     radiate(m, b);
@@ -177,41 +181,69 @@ int em_march_add_scatter(em_march *m, em_local count, const em_global *rwg, em_m
     return status;
 }
 
-static void scatter_views(const em_march *m, const em_march_scatter *scatter, int b, em_halo_view *owned,
-                          em_halo_view *listed)
+static void scatter_views(const em_march *m, const em_march_scatter *scatter, const em_ring *ring, int b,
+                          em_halo_view *owned, em_halo_view *listed)
 {
     for (int wave = 0; wave < m->waves; wave++) {
-        m->planes[wave] = em_ring_plane(&m->currents, b, wave);
+        m->planes[wave] = em_ring_plane(ring, b, wave);
         m->planes[m->waves + wave] = scatter->values + (size_t)wave * (size_t)scatter->count;
     }
     *owned = (em_halo_view){m->planes, m->waves, 1};
     *listed = (em_halo_view){m->planes + m->waves, m->waves, 1};
 }
 
-void em_march_read(em_march *m, em_march_scatter *scatter, int b, float *coefficients)
+static void read_ring(em_march *m, em_march_scatter *scatter, const em_ring *ring, int b, float *values)
 {
     em_halo_view owned, listed;
-    scatter_views(m, scatter, b, &owned, &listed);
+    scatter_views(m, scatter, ring, b, &owned, &listed);
     em_halo_fetch_begin(scatter->halo, owned, listed);
     em_halo_end(scatter->halo);
-    for (int wave = 0; wave < m->waves; wave++, coefficients += scatter->count)
+    for (int wave = 0; wave < m->waves; wave++, values += scatter->count)
 #pragma omp parallel for if (scatter->count > 20000)
         for (em_local i = 0; i < scatter->count; i++)
-            coefficients[i] = b < 0 ? 0 : listed.plane[wave][scatter->listed[i]];
+            values[i] = b < 0 ? 0 : listed.plane[wave][scatter->listed[i]];
+}
+
+static void write_ring(em_march *m, em_march_scatter *scatter, const em_ring *ring, int b,
+                       const float *values)
+{
+    em_halo_view owned, listed;
+    scatter_views(m, scatter, ring, b, &owned, &listed);
+    for (int wave = 0; wave < m->waves; wave++, values += scatter->count) {
+        for (em_local i = 0; i < scatter->count; i++)
+            listed.plane[wave][scatter->listed[i]] = values[i];
+        memset(owned.plane[wave], 0, ring->stride * sizeof(float));
+    }
+    em_halo_add_begin(scatter->halo, listed, owned);
+    em_halo_end(scatter->halo);
+}
+
+void em_march_read(em_march *m, em_march_scatter *scatter, int b, float *coefficients)
+{
+    read_ring(m, scatter, &m->currents, b, coefficients);
 }
 
 void em_march_replay(em_march *m, em_march_scatter *scatter, int b, const float *coefficients)
 {
-    em_halo_view owned, listed;
-    scatter_views(m, scatter, b, &owned, &listed);
-    for (int wave = 0; wave < m->waves; wave++, coefficients += scatter->count) {
-        for (em_local i = 0; i < scatter->count; i++)
-            listed.plane[wave][scatter->listed[i]] = coefficients[i];
-        memset(owned.plane[wave], 0, m->currents.stride * sizeof(float));
+    write_ring(m, scatter, &m->currents, b, coefficients);
+    for (int wave = 0; wave < m->waves; wave++)
         memset(em_ring_plane(&m->future, b, wave), 0, m->future.stride * sizeof(float));
-    }
-    em_halo_add_begin(scatter->halo, listed, owned);
-    em_halo_end(scatter->halo);
     m->replaying = true;
     radiate(m, b);
+}
+
+void em_march_read_lowpass(em_march *m, em_march_scatter *scatter, float *values)
+{
+    const em_local_terms *dampers = em_near_local_terms(m->near);
+    if (dampers)
+        read_ring(m, scatter, em_local_terms_lowpass(dampers), 0, values);
+    else
+        memset(values, 0, (size_t)m->waves * (size_t)scatter->count * sizeof *values);
+}
+
+void em_march_restore_lowpass(em_march *m, em_march_scatter *scatter, const float *values)
+{
+    const em_local_terms *dampers = em_near_local_terms(m->near);
+    if (dampers)
+        write_ring(m, scatter, em_local_terms_lowpass(dampers), 0, values);
 }

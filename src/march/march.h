@@ -6,6 +6,7 @@
 #define EM_MARCH_H
 
 #include "base/timers.h"
+#include "march/norm.h"
 #include "plan/plan.h"
 
 typedef struct em_march em_march;
@@ -17,8 +18,8 @@ void em_march_destroy(em_march **march);
 /** Returns to time 0 with waves first_wave ... first_wave + waves - 1; at most the plan's block. */
 void em_march_begin(em_march *march, int first_wave, int waves);
 
-/** Takes the next step. `norm` [wave] receives the l2 norm over the surface of the new J^b, in A. */
-int em_march_step(em_march *march, double *norm);
+/** Takes the next step, and fills `norms` [wave]. */
+int em_march_step(em_march *march, em_step_norms *norms);
 
 /** How many of the latest J^b the march keeps; they suffice to resume it. Not collective. */
 int em_march_horizon(const em_march *march);
@@ -37,5 +38,9 @@ void em_march_read(em_march *march, em_march_scatter *scatter, int b, float *coe
  * em_march_read gave. The next step then solves for J^n. The ranks' scatters must hold each function once.
  */
 void em_march_replay(em_march *march, em_march_scatter *scatter, int b, const float *coefficients);
+
+/** The loop damper's state, [wave][count], which resuming needs as well. It is zero if there is no damper. */
+void em_march_read_lowpass(em_march *march, em_march_scatter *scatter, float *values);
+void em_march_restore_lowpass(em_march *march, em_march_scatter *scatter, const float *values);
 
 #endif

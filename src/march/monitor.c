@@ -10,6 +10,14 @@
  */
 enum { PEAK, DRIVEN_PEAK, LOWEST_LULL, RING };
 
+/*
+ * The trend: the step that ends the present window; the largest change in it, in the last window, and in the
+ * quietest; and how many windows in a row have risen, or -1 once that has been reported.
+ */
+enum { WINDOW_END, MOST, LAST_MOST, LEAST_MOST, RISES };
+enum { LEAST_WINDOW = 64, STEADY_RISES = 8 };
+
+static const double NOTICED = 1e-4;      /* of the peak: a smaller change in a step harms no result */
 static const double QUIET = 1e-3;        /* of the peak */
 static const double STATIC_LIMIT = 2e-2; /* of the peak: the most that may stay behind as a loop current */
 
@@ -34,9 +42,42 @@ static bool is_growing(const double *state, double norm)
     return driven > 0 && (norm > 10 * driven || (lull > 0 && norm > 30 * lull && norm > 0.1 * driven));
 }
 
-em_verdict em_monitor_add(em_monitor *monitor, int b, double norm)
+bool em_monitor_is_rising(const em_monitor *monitor)
+{
+    const double *trend = monitor->trend;
+    return trend[RISES] >= 2 &&
+           trend[LAST_MOST] > fmax(NOTICED * monitor->state[PEAK], 1.2 * trend[LEAST_MOST]);
+}
+
+/*
+ * The change from step to step is blind to loop currents, and shows growth above the band early. Its largest
+ * value in each window must fall or level off. Windows lengthen with time, so that a slow resonance fills too
+ * few of them with its rising quarter period to pass for growth.
+ */
+static bool is_creeping(em_monitor *monitor, int b, double change)
+{
+    double *trend = monitor->trend;
+    trend[MOST] = fmax(trend[MOST], change);
+    if (b < trend[WINDOW_END])
+        return false;
+    const double most = trend[WINDOW_END] > 0 ? trend[MOST] : 0;
+    trend[WINDOW_END] = b + em_max(em_max(monitor->transit, LEAST_WINDOW), (b - monitor->passed) / 8);
+    if (trend[RISES] >= 0)
+        trend[RISES] = trend[LAST_MOST] > 0 && most > trend[LAST_MOST] ? trend[RISES] + 1 : 0;
+    trend[LEAST_MOST] = trend[LEAST_MOST] > 0 ? fmin(trend[LEAST_MOST], most) : most;
+    trend[LAST_MOST] = most;
+    trend[MOST] = 0;
+    if (trend[RISES] < 1 || most < NOTICED * monitor->state[PEAK] ||
+        most < (trend[RISES] >= STEADY_RISES ? 1.2 : 20) * trend[LEAST_MOST])
+        return false;
+    trend[RISES] = -1;
+    return true;
+}
+
+em_verdict em_monitor_add(em_monitor *monitor, int b, em_step_norms norms)
 {
     double *state = monitor->state;
+    const double norm = norms.current;
     if (!isfinite(norm))
         return EM_MONITOR_NOT_FINITE;
     state[RING + b % monitor->transit] = norm;
@@ -51,7 +92,9 @@ em_verdict em_monitor_add(em_monitor *monitor, int b, double norm)
             lull = fmax(lull, state[RING + k]);
         state[LOWEST_LULL] = state[LOWEST_LULL] > 0 ? fmin(state[LOWEST_LULL], lull) : lull;
     }
-    return is_growing(state, norm) ? EM_MONITOR_GROWING : EM_MONITOR_SOUND;
+    if (is_growing(state, norm))
+        return EM_MONITOR_GROWING;
+    return is_creeping(monitor, b, norms.change) ? EM_MONITOR_CREEPING : EM_MONITOR_SOUND;
 }
 
 /*

@@ -21,11 +21,14 @@ int em_norm_init(em_norm *norm, const em_rows *rows, em_global first, em_global 
     return ECHOMOT_OK;
 }
 
-double em_norm_squared(const em_norm *norm, const float *current)
+em_step_norms em_norm_squares(const em_norm *norm, const float *current, const float *previous)
 {
-    double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum) if (parallel : norm->rows > 20000)
-    for (em_local row = 0; row < norm->rows; row++)
+    double sum = 0, change = 0;
+#pragma omp parallel for simd reduction(+ : sum, change) if (parallel : norm->rows > 20000)
+    for (em_local row = 0; row < norm->rows; row++) {
+        const double difference = (double)current[row] - previous[row];
         sum += (double)current[row] * current[row] * norm->gram[row];
-    return sum;
+        change += difference * difference * norm->gram[row];
+    }
+    return (em_step_norms){sum, change};
 }

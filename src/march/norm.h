@@ -12,7 +12,12 @@ typedef struct {
 /** Not collective. For rows [first, end). Its array lives in `pool`. */
 int em_norm_init(em_norm *norm, const em_rows *rows, em_global first, em_global end, em_pool *pool);
 
-/** This rank's part of the square of the norm, in A^2. */
-double em_norm_squared(const em_norm *norm, const float *current);
+/** In A: of J^b, and of J^b - J^(b-1). */
+typedef struct {
+    double current, change;
+} em_step_norms;
+
+/** This rank's part of their squares. */
+em_step_norms em_norm_squares(const em_norm *norm, const float *current, const float *previous);
 
 #endif

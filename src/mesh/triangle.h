@@ -15,6 +15,12 @@ em_triangle em_triangle_of(const vec3 corner[3]);
 /** In metres. */
 em_triangle em_mesh_triangle(const em_mesh *mesh, em_global t);
 
+/** The least of its three altitudes. */
+static inline double em_triangle_altitude(const em_triangle *triangle)
+{
+    return 2 * triangle->area / triangle->longest;
+}
+
 /** The half function of side k at y, times the triangle's area. Its divergence, likewise, is side[k]. */
 static inline vec3 em_half_function(const em_triangle *triangle, int k, vec3 y)
 {

@@ -12,10 +12,8 @@ em_surface em_surface_of(const em_mesh *mesh)
 
 em_triangle em_surface_triangle(const em_surface *surface, em_global t)
 {
-    const em_mesh *mesh = surface->mesh;
     vec3 corner[3];
     for (int k = 0; k < 3; k++)
-        corner[k] =
-            vec3_scale(1 / surface->length, vec3_sub(mesh->vertices[mesh->triangles[t][k]], mesh->low));
+        corner[k] = em_surface_corner(surface, t, k);
     return em_triangle_of(corner);
 }

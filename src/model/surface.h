@@ -16,4 +16,10 @@ em_surface em_surface_of(const em_mesh *mesh);
 /** Triangle t of the mesh, shifted and scaled. */
 em_triangle em_surface_triangle(const em_surface *surface, em_global t);
 
+static inline vec3 em_surface_corner(const em_surface *surface, em_global t, int k)
+{
+    const em_mesh *mesh = surface->mesh;
+    return vec3_scale(1 / surface->length, vec3_sub(mesh->vertices[mesh->triangles[t][k]], mesh->low));
+}
+
 #endif

@@ -1,57 +1,82 @@
 #include "model/thickness.h"
 
-enum { RAYS = 100 };
+#include "model/rays.h"
 
-/*
- * The distance from the centroid of `from`, along its inward normal, to where that ray leaves the body
- * through `exit`. Infinite if the ray misses `exit`.
- */
-static double depth_behind(const em_triangle *from, const em_triangle *exit)
+#include <string.h>
+
+/* A ray is followed in pieces, since the box around a short piece meets few triangles. */
+enum { RAY_PIECES = 3 };
+
+/* A gap of this share of an edge adds as much error again. Narrower ones add more, up to the limit. */
+static const double NARROW_GAP = 0.08, MOST_SENSITIVITY = 10;
+
+static double depth_behind(const em_ray_targets *solid, em_global t, double reach)
 {
-    const double facing = -vec3_dot(from->normal, exit->normal);
-    const double gap = vec3_dot(vec3_sub(exit->centroid, from->centroid), exit->normal);
-    if (facing <= 0 || gap <= 0)
-        return INFINITY;
-    const vec3 hit = vec3_add_scaled(from->centroid, -gap / facing, from->normal);
-    for (int k = 0; k < 3; k++) {
-        const vec3 side =
-            vec3_cross(vec3_sub(exit->corner[k], hit), vec3_sub(exit->corner[(k + 1) % 3], hit));
-        if (vec3_dot(side, exit->normal) < -1e-9 * exit->area)
-            return INFINITY;
+    const em_triangle shape = em_surface_triangle(solid->surface, t);
+    const double piece = reach / RAY_PIECES;
+    for (int i = 0; i < RAY_PIECES; i++) {
+        const em_ray_hit hit =
+            em_ray_cast(solid, t, shape.centroid, shape.normal, -(i + 1) * piece, -i * piece);
+        if (hit.triangle >= 0)
+            return -hit.distance;
     }
-    return gap / facing;
+    return reach;
 }
 
-double em_surface_thickness(const em_surface *surface, double share)
+static int measure(const em_surface *surface, double reach, em_pool *scratch, float *thickness)
 {
-    const em_global count = surface->mesh->triangle_count;
-    double area = 0, passed = 0, depth[RAYS];
-    for (em_global t = 0; t < count; t++)
-        area += em_surface_triangle(surface, t).area;
-    em_triangle start[RAYS];
-    int rays = 0;
-    for (em_global t = 0; t < count; t++) {
-        const em_triangle shape = em_surface_triangle(surface, t);
-        for (passed += shape.area; rays < RAYS && (rays + M_SQRT1_2) * area < passed * RAYS; rays++)
-            start[rays] = shape;
+    const em_mesh *mesh = surface->mesh;
+    em_ray_targets solid;
+    float *depth;
+    TRY(em_ray_targets_init(&solid, surface, true, scratch));
+    TRY(EM_ALLOC(scratch, depth, mesh->triangle_count));
+#pragma omp parallel for schedule(dynamic, 256)
+    for (em_global i = 0; i < solid.boxes.count; i++) {
+        const em_global t = solid.boxes.items[i].id;
+        depth[t] = (float)depth_behind(&solid, t, reach);
     }
-    for (int i = 0; i < RAYS; i++)
-        depth[i] = INFINITY;
-#pragma omp parallel for reduction(min : depth[:RAYS])
-    for (em_global t = 0; t < count; t++) {
-        const em_triangle exit = em_surface_triangle(surface, t);
-        for (int i = 0; i < rays; i++) {
-            const double here = depth_behind(&start[i], &exit);
-            depth[i] = here < depth[i] ? here : depth[i];
+    memcpy(thickness, depth, (size_t)mesh->triangle_count * sizeof *depth);
+    for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++) {
+        const em_global a = f->plus / 3, b = f->minus / 3;
+        if (mesh->bounds_solid[a] && mesh->bounds_solid[b]) {
+            thickness[a] = fminf(thickness[a], depth[b]);
+            thickness[b] = fminf(thickness[b], depth[a]);
         }
     }
-    /* The quantile: the least depth with more than `share` of the rays at or below it. */
-    double least = INFINITY;
-    for (int i = 0; i < rays; i++) {
-        int within = 0;
-        for (int j = 0; j < rays; j++)
-            within += depth[j] <= depth[i];
-        least = within > share * rays ? fmin(least, depth[i]) : least;
+    return ECHOMOT_OK;
+}
+
+int em_surface_thickness(const em_surface *surface, double reach, float *thickness)
+{
+    em_pool scratch = {0};
+    const int status = measure(surface, reach, &scratch, thickness);
+    em_pool_free(&scratch);
+    return status;
+}
+
+static int weigh_gaps(const em_surface *surface, em_pool *scratch, double *sensitivity)
+{
+    enum { SAMPLES = 2000 };
+    const em_mesh *mesh = surface->mesh;
+    em_ray_targets all;
+    TRY(em_ray_targets_init(&all, surface, false, scratch));
+    double area = 0, sum = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t += em_divide_up(mesh->triangle_count, SAMPLES)) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        const double edge = sqrt(4 / sqrt(3) * shape.area);
+        const em_ray_hit hit =
+            em_ray_cast(&all, t, shape.centroid, shape.normal, mesh->bounds_solid[t] ? 0 : -edge, edge);
+        area += shape.area;
+        sum += shape.area * pow(fmin(MOST_SENSITIVITY, NARROW_GAP * edge / fabs(hit.distance)), 2);
     }
-    return least;
+    *sensitivity = sqrt(1 + sum / area);
+    return ECHOMOT_OK;
+}
+
+int em_gap_sensitivity(const em_surface *surface, double *sensitivity)
+{
+    em_pool scratch = {0};
+    const int status = weigh_gaps(surface, &scratch, sensitivity);
+    em_pool_free(&scratch);
+    return status;
 }

@@ -4,7 +4,6 @@
 #include "near/integrals.h"
 #include "near/pack.h"
 
-#include <assert.h>
 #include <string.h>
 
 /*
@@ -39,6 +38,7 @@ typedef struct {
 struct em_filler {
     const em_rows *rows;
     em_near_options options;
+    const em_local_terms *local;
     em_rule rule, close_rule;
     em_integrate_kernel *integrate;
     em_global first_row;
@@ -61,13 +61,15 @@ struct em_filler {
     em_band_batch bands;
 };
 
-int em_filler_create(const em_rows *rows, const em_near_options *options, em_global first_row,
-                     const em_global *columns, em_local column_count, em_packer *packer, em_filler **filler)
+int em_filler_create(const em_rows *rows, const em_near_options *options, const em_local_terms *local,
+                     em_global first_row, const em_global *columns, em_local column_count, em_packer *packer,
+                     em_filler **filler)
 {
     TRY(EM_ALLOC(&packer->scratch, *filler, 1));
     em_filler *f = *filler;
     f->rows = rows;
     f->options = *options;
+    f->local = local;
     f->integrate = EM_ISA_PICK(em_integrate, em_cpu_isa());
     f->first_row = first_row;
     f->rank_columns = columns;
@@ -190,7 +192,7 @@ static void choose_rules(em_filler *f)
 static int open_panel(em_filler *f, em_local first)
 {
     em_panel *panel = &f->panel;
-    const double step = f->options.cfie.step;
+    const double step = f->options.cfie.step, coupled = f->local ? em_local_reach(f->local) : 0;
     size_t vectors = 0;
     for (panel->columns = 0; first + panel->columns < f->column_count && vectors < PANEL_VECTORS;
          panel->columns++) {
@@ -199,7 +201,7 @@ static int open_panel(em_filler *f, em_local first)
         for (int g = 0; g < panel->groups; g++) {
             const double apart = vec3_distance(column.centre, f->group[g].centre);
             const double reach = column.radius + f->group[g].radius + 1e-6 * step;
-            const int low = em_max(0, (int)((apart - reach) / step));
+            const int low = apart - reach <= coupled ? 0 : (int)((apart - reach) / step);
             const int end = (int)((apart + reach) / step) + f->options.cfie.spline_order + 2;
             panel->window[panel->columns][g] = (em_window){low, end - low, -1};
             vectors += (size_t)(end - low);
@@ -207,6 +209,7 @@ static int open_panel(em_filler *f, em_local first)
     }
     panel->column = f->local_columns + first;
     panel->vectors_used = 0;
+    TRY(EM_RESERVE(f->pool, panel->steady, panel->columns));
     return EM_RESERVE(f->pool, panel->vector, vectors + PANEL_VECTORS / 16);
 }
 
@@ -236,22 +239,11 @@ static inline void scatter(em_panel *panel, const member *test, const member *so
                            const double *entry, size_t stride)
 {
     for (int j = 0; j < source->count; j++)
-        for (int i = 0; i < test->count; i++) {
-            const int row = test->unknown[i].index;
-            em_window *w = &panel->window[source->unknown[j].index][row / EM_GROUP_ROWS];
-            if (w->start < 0) {
-                w->start = panel->vectors_used;
-                panel->vectors_used += w->count;
-                memset(panel->vector + w->start, 0, (size_t)w->count * sizeof *panel->vector);
-            }
-            assert(first >= w->first && first + count <= w->first + w->count);
-            float(*to)[EM_GROUP_ROWS] = panel->vector + w->start + first - w->first;
-            const double *from =
-                entry + (size_t)(3 * test->unknown[i].side + source->unknown[j].side) * stride;
-            const float sign = test->unknown[i].sign * source->unknown[j].sign;
-            for (int g = 0; g < count; g++)
-                to[g][row % EM_GROUP_ROWS] += sign * (float)from[(size_t)g * EM_SIDE_PAIRS * stride];
-        }
+        for (int i = 0; i < test->count; i++)
+            em_panel_add(panel, test->unknown[i].index, source->unknown[j].index, first, count,
+                         test->unknown[i].sign * source->unknown[j].sign,
+                         entry + (size_t)(3 * test->unknown[i].side + source->unknown[j].side) * stride,
+                         EM_SIDE_PAIRS * stride);
 }
 
 static void add_pairs(em_filler *f, const member *test, const member *const *source, int lanes,
@@ -318,6 +310,10 @@ int em_fill_tile(em_filler *filler, em_band_tile *tile)
         TRY(open_panel(filler, first));
         TRY(list_sources(filler, filler->columns + first));
         sum_panel(filler);
+        if (filler->local) {
+            em_local_terms_fill(filler->local, tile, &filler->panel);
+            em_panel_keep_steady_sums(&filler->panel);
+        }
         TRY(em_panel_pack(&filler->panel, filler->packer, tile));
     }
     return ECHOMOT_OK;

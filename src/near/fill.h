@@ -6,20 +6,23 @@
 #define EM_FILL_H
 
 #include "model/cfie.h"
+#include "near/local.h"
 #include "near/packer.h"
 
 typedef struct {
     em_cfie cfie;
     int points;       /* of the quadrature rule on the test triangle */
     int close_points; /* for close pairs; 0: a fine rule where the body is thin, sharp or has a rim */
+    const em_damping *damping; /* or NULL */
 } em_near_options;
 
 /** One thread's work space. */
 typedef struct em_filler em_filler;
 
 /** `columns` lists the rank's columns; its rows start at `first_row`. The filler lives in packer->scratch. */
-int em_filler_create(const em_rows *rows, const em_near_options *options, em_global first_row,
-                     const em_global *columns, em_local column_count, em_packer *packer, em_filler **filler);
+int em_filler_create(const em_rows *rows, const em_near_options *options, const em_local_terms *local,
+                     em_global first_row, const em_global *columns, em_local column_count, em_packer *packer,
+                     em_filler **filler);
 
 /** Fills in a tile whose first_row and rows are set. */
 int em_fill_tile(em_filler *filler, em_band_tile *tile);

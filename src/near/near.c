@@ -22,10 +22,11 @@ struct em_near {
     em_global *columns;
     em_local column_count;
     em_halo *halo;
-    em_ring history;    /* by strip: [column][lane] */
-    em_ring outgoing;   /* a sweep's newest currents, by strip: [row][lane] */
-    float **planes;     /* [2][strip], for the exchange */
-    const float **past; /* [strip][lag] */
+    em_local_terms *local; /* or NULL */
+    em_ring history;       /* by strip: [column][lane] */
+    em_ring outgoing;      /* a sweep's newest currents, by strip: [row][lane] */
+    float **planes;        /* [2][strip], for the exchange */
+    const float **past;    /* [strip][lag] */
     float *work;
     size_t work_floats;
 };
@@ -54,7 +55,7 @@ static int fill_tiles(em_near *near, const em_rows *rows, const em_near_options 
     {
         em_filler *filler = NULL;
         near->packers[omp_get_thread_num()].for_sweeps = near->lanes > 1;
-        status = em_filler_create(rows, options, first, near->columns, near->column_count,
+        status = em_filler_create(rows, options, near->local, first, near->columns, near->column_count,
                                   &near->packers[omp_get_thread_num()], &filler);
 #pragma omp for schedule(dynamic)
         for (int t = 0; t < near->tile_count; t++)
@@ -107,8 +108,14 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     TRY(em_rows_in_ranges(rows, ranges, range_count, &near->pool, &near->columns, &near->column_count));
     TRY(EM_ALLOC(&near->pool, near->packers, near->threads));
     TRY(cut_tiles(near, first, end));
-    TRY(fill_tiles(near, rows, options, first));
     near->rows = end - first;
+    if (options->damping) {
+        const em_local_layout layout = {first,       near->rows, near->columns, near->column_count,
+                                        near->waves, near->lanes};
+        TRY(em_local_terms_create(rows, options->damping, layout, &near->pool, &near->local));
+        near->oldest = em_local_oldest_lag(options->damping);
+    }
+    TRY(fill_tiles(near, rows, options, first));
     *z1 = (em_z1_rows){.rows = near->rows};
     TRY(collect_z1(near, z1_pool, z1));
     for (int thread = 0; thread < near->threads; thread++)
@@ -162,6 +169,11 @@ void em_near_reset(em_near *near)
 {
     em_halo_end(near->halo);
     em_ring_clear(&near->history);
+}
+
+em_local_terms *em_near_local_terms(const em_near *near)
+{
+    return near->local;
 }
 
 void em_near_push(em_near *near, int b, const em_ring *currents)
@@ -263,6 +275,9 @@ void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
                     apply_pass(near, &near->tiles[t], (pass){c, b, 0, waves, future});
         em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);
     }
+    if (near->local)
+        em_local_terms_apply(near->local, b, waves, &near->history, future);
+    em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);
     em_phase_cost *cost = &near->timers->phase[EM_PHASE_NEAR_MARCH];
     for (const em_packer *packer = near->packers; packer < near->packers + near->threads; packer++)
         for (int c = 0; c < EM_LAG_CLASSES; c++)

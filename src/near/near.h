@@ -7,6 +7,7 @@
 
 #include "base/timers.h"
 #include "near/fill.h"
+#include "near/local.h"
 #include "near/z1_rows.h"
 #include "tree/partition.h"
 #include "tree/ring.h"
@@ -20,6 +21,9 @@ void em_near_destroy(em_near **near);
 
 /** The greatest lag on this rank. */
 int em_near_oldest_lag(const em_near *near);
+
+/** The dampers, which em_near_apply applies too; NULL if there are none. */
+em_local_terms *em_near_local_terms(const em_near *near);
 
 /** Collective. Forgets all currents. */
 void em_near_reset(em_near *near);

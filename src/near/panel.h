@@ -4,6 +4,9 @@
 
 #include "near/bands.h"
 
+#include <assert.h>
+#include <string.h>
+
 /** The range of lags in which a group of rows can have entries in one column. */
 typedef struct {
     int32_t first, count;
@@ -17,6 +20,7 @@ typedef struct {
     em_window (*window)[EM_TILE_GROUPS];
     float (*vector)[EM_GROUP_ROWS];
     int32_t vectors_used;
+    double (*steady)[EM_TILE_GROUPS][EM_GROUP_ROWS]; /* by column: each band's sum over its lags, unrounded */
 } em_panel;
 
 /** The part of a window that belongs to a class; its count may be negative. */
@@ -36,5 +40,29 @@ static inline em_local em_panel_chunk_end(const em_panel *panel, em_local column
         end++;
     return end;
 }
+
+/** Adds sign times entry[0], entry[stride], ... to `count` lags from `first` on, of a row of the tile. */
+static inline void em_panel_add(em_panel *panel, int row, em_local column, int first, int count, float sign,
+                                const double *entry, size_t stride)
+{
+    em_window *w = &panel->window[column][row / EM_GROUP_ROWS];
+    double *steady = panel->steady[column][row / EM_GROUP_ROWS], sum = 0;
+    if (w->start < 0) {
+        w->start = panel->vectors_used;
+        panel->vectors_used += w->count;
+        memset(panel->vector + w->start, 0, (size_t)w->count * sizeof *panel->vector);
+        memset(steady, 0, EM_GROUP_ROWS * sizeof *steady);
+    }
+    assert(first >= w->first && first + count <= w->first + w->count);
+    float(*to)[EM_GROUP_ROWS] = panel->vector + w->start + first - w->first;
+    for (int g = 0; g < count; g++, entry += stride) {
+        to[g][row % EM_GROUP_ROWS] += sign * (float)*entry;
+        sum += *entry;
+    }
+    steady[row % EM_GROUP_ROWS] += sign * sum;
+}
+
+/** Gives each band its unrounded sum over the lags, by a change to one of its small entries. */
+void em_panel_keep_steady_sums(const em_panel *panel);
 
 #endif

@@ -52,7 +52,7 @@ static void add_m2l(const em_work_counts *c, const em_far_scheme *scheme, int de
     const double times = em_level_times(level), rows = times * EM_MOMENTS, nodes = em_level_nodes(level);
     const double spectrum = 2.0 * em_frequencies(level->space_order);
     const double lags_a_width = level->width / em_level_tau(level, scheme->cfie.step);
-    const double taps = 3 + EM_SMOOTHING * level->smoothings * (depth == c->top ? 0.9 : 1.6);
+    const double taps = 3 + fmin(level->smoothing, fmax(4, 1.5 * times)) * (depth == c->top ? 0.9 : 1.6);
     const double past =
         4 * count->sources * (list->farthest * lags_a_width + taps / 2 - 1 + times) * EM_MOMENTS * spectrum;
     const double kernel_lags = list->offsets * lags_a_width + taps * list->offset_count;

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "model/thickness.h"
+#include "plan/damping.h"
 #include "plan/search.h"
 
 #include <string.h>
@@ -9,32 +10,30 @@
 /* Single precision leaves errors of about 1e-6 in J, whatever the method. */
 static const double LEAST_TOLERANCE = 1e-5;
 
-/*
- * Across a thin part the MFIE of one face repeats that of the other, and the EFIE acts alone. The fast method
- * is stable if the spacing of its nodes is less than the body's thickness, except under a small share of its
- * area.
- */
-static const double THIN_SHARE = 0.15, SPACING_TO_THICKNESS = 0.8;
+/* A body counts as thin if the mean square of its EFIE share is above this. */
+static const double THIN_BODY = 0.25;
 
 static void choose_equation(const em_solver_options *o, double step, em_plan_method *method)
 {
+    method->damping = !isnan(o->damping) ? o->damping : o->order ? 0 : 1;
     const em_cfie cfie = {.step = step,
                           .mfie_weight = o->mfie_weight,
                           .rate = o->equation != EM_CFIE3,
                           .zeta = o->equation == EM_CFIE2 ? 0 : o->zeta,
+                          .mfie_weights = isnan(o->mfie_weight) ? method->weights.weight : NULL,
                           .spline_order = o->spline_order};
-    method->near = (em_near_options){cfie, o->quadrature, o->close_quadrature};
+    method->near = (em_near_options){cfie, o->quadrature, o->close_quadrature, NULL};
     method->far =
         (em_far_scheme){.cfie = cfie,
                         .test_points = o->quadrature,
                         .source_points = o->order ? o->quadrature : 6,
                         .kernel_derivatives =
                             o->derivative == EM_DERIVATIVE_KERNEL ? 2 : o->derivative == EM_DERIVATIVE_SPLIT,
+                        .true_difference = method->damping > 0 && o->derivative == EM_DERIVATIVE_SPLIT,
                         .in_space = o->order ? EM_THIRD_ORDER : EM_FOURTH_ORDER};
 }
 
-static void warn_of_instability(const em_solver_options *o, const em_plan_method *method,
-                                double widest_spacing)
+static void warn_of_instability(const em_solver_options *o, const em_plan_method *method)
 {
     if (o->spline_order == 3)
         em_warn("solver.spline_order = 3 is unstable, as the paper found");
@@ -42,11 +41,10 @@ static void warn_of_instability(const em_solver_options *o, const em_plan_method
         em_warn("solver.quadrature = 1 can be unstable");
     if (!em_plan_method_is_fast(method))
         return;
-    const em_far_level *top = &method->far.level[1];
-    if (top->width > widest_spacing * (top->space_order - 1) * (1 + 1e-9))
-        em_warn("the body is thin for the orders that the case sets, so the fast method may be unstable");
-    if (o->mfie_weight < 1)
-        em_warn("the fast method may be unstable with solver.theta below 1");
+    if (method->damping == 0 && method->weights.mean_share2 > THIN_BODY)
+        em_warn("the body is open or thin, or its MFIE weight is small, so the fast method may be unstable "
+                "without the dampers that %s leaves out",
+                o->order ? "solver.order" : "solver.damping = 0");
     if (o->equation == EM_CFIE3)
         em_warn("solver.equation = cfie3 is unstable at late times with the fast method, as the paper found");
     if (o->derivative == EM_DERIVATIVE_KERNEL)
@@ -56,13 +54,8 @@ static void warn_of_instability(const em_solver_options *o, const em_plan_method
                 method->error);
 }
 
-const char *em_plan_why_not_fmm(const em_solver_options *options, const em_surface *surface)
+const char *em_plan_why_not_fmm(const em_solver_options *options)
 {
-    if (surface->solid_triangles < surface->mesh->triangle_count)
-        return "the mesh has open surfaces or inner walls, which take the EFIE alone, and the fast "
-               "method is unstable with it";
-    if (options->mfie_weight == 0)
-        return "solver.theta = 0 leaves the EFIE alone, and the fast method is unstable with it";
     return options->spline_order != 2 ? "its filters in time are exact for solver.spline_order = 2 only"
                                       : NULL;
 }
@@ -77,10 +70,10 @@ static int find_twins(const em_mesh *mesh, em_pool *pool, em_global **twin)
     return ECHOMOT_OK;
 }
 
-static int choose_tree(em_plan_problem problem, em_plan_method *method)
+static int choose_tree(const em_plan_problem *problem, em_plan_method *method)
 {
-    const em_solver_options *options = problem.options;
-    const char *why_not = em_plan_why_not_fmm(options, problem.surface);
+    const em_solver_options *options = problem->options;
+    const char *why_not = em_plan_why_not_fmm(options);
     const bool insisted = em_plan_insists_on_fmm(options),
                searched = options->method != EM_METHOD_DIRECT && !why_not;
     if (why_not && insisted)
@@ -92,34 +85,56 @@ static int choose_tree(em_plan_problem problem, em_plan_method *method)
             "solver.tolerance = %g cannot be met: the matrices are in single precision, and the least is %g",
             options->tolerance, LEAST_TOLERANCE);
     em_octree_shape shape = {0};
-    if (searched) {
-        problem.widest_spacing = SPACING_TO_THICKNESS * em_surface_thickness(problem.surface, THIN_SHARE);
-        TRY(em_plan_search(&problem, &shape, &method->far));
-    }
-    TRY(em_octree_create(problem.surface, shape, &method->tree));
+    if (searched)
+        TRY(em_plan_search(problem, &shape, &method->far));
+    TRY(em_octree_create(problem->surface, shape, &method->tree));
     method->direct_because = why_not && options->method == EM_METHOD_AUTO ? why_not : NULL;
     if (insisted && !em_plan_method_is_fast(method))
         em_warn(
             "the triangles or the step are too large for the fast method's cells, so the direct method runs");
-    method->error = em_plan_error(&problem.model, &method->far, 1, method->tree->depth);
-    warn_of_instability(options, method, problem.widest_spacing);
-    return em_work_counts_whole(method->tree, &method->near.cfie, problem.twin, &method->counts);
+    method->error = em_plan_error(&problem->model, &method->far, 1, method->tree->depth);
+    warn_of_instability(options, method);
+    return em_work_counts_whole(method->tree, &method->near.cfie, problem->twin, &method->counts);
+}
+
+static int choose_dampers(em_damping_request request, em_plan_method *method)
+{
+    em_damping *damping = NULL;
+    if (method->damping > 0)
+        TRY(em_plan_damping(method->tree, &method->far, request, &method->pool, &damping));
+    method->near.damping = damping;
+    return ECHOMOT_OK;
 }
 
 int em_plan_method_choose(const em_solver_options *options, const em_surface *surface,
                           const em_error_model *model, double step, double steps, em_plan_method *method)
 {
+    TRY(em_mfie_weights_init(&method->weights, surface, options->mfie_weight, model->band_top,
+                             &method->pool));
     choose_equation(options, step, method);
+    const double share2 = method->weights.mean_share2;
+    em_plan_problem problem = {
+        surface, options, NULL,
+        *model,  steps,   method->damping > 0 && (share2 > THIN_BODY || !(options->mfie_weight >= 1))};
+    const em_damping_request request = {method->damping, options->tolerance, method->weights.efie_share};
+    em_plan_damping_error(surface, step, request, &problem.model);
+    TRY(em_gap_sensitivity(surface, &problem.model.sensitivity));
     em_pool scratch = {0};
     em_global *twin;
     int status = find_twins(surface->mesh, &scratch, &twin);
+    problem.twin = twin;
     if (status == ECHOMOT_OK)
-        status = choose_tree((em_plan_problem){surface, options, twin, *model, steps, INFINITY}, method);
+        status = choose_tree(&problem, method);
     em_pool_free(&scratch);
-    return status;
+    TRY(status);
+    TRY(choose_dampers(request, method));
+    em_pool_release(&method->pool, method->weights.efie_share);
+    method->weights.efie_share = NULL;
+    return ECHOMOT_OK;
 }
 
 void em_plan_method_free(em_plan_method *method)
 {
     em_octree_destroy(&method->tree);
+    em_pool_free(&method->pool);
 }

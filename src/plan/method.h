@@ -4,10 +4,14 @@
 
 #include "case/case.h"
 #include "far/orders.h"
+#include "model/mfie_weights.h"
 #include "plan/work_counts.h"
 
 /** All that the current depends on, apart from the mesh and the incident field. In the solver's units. */
 typedef struct {
+    em_pool pool;
+    em_mfie_weights weights;
+    double damping; /* the factor on the dampers; 0: there are none */
     em_near_options near;
     em_far_scheme far;
     em_octree *tree;            /* of depth 0 for the direct method */
@@ -30,6 +34,6 @@ static inline bool em_plan_method_is_fast(const em_plan_method *method)
 }
 
 /** Why the fast method cannot run this case, or NULL if it can. */
-const char *em_plan_why_not_fmm(const em_solver_options *options, const em_surface *surface);
+const char *em_plan_why_not_fmm(const em_solver_options *options);
 
 #endif

@@ -21,7 +21,8 @@ static int choose_method(em_plan *plan)
 {
     const em_case *spec = plan->spec;
     em_plan_outline *outline = &plan->outline;
-    TRY(em_plan_choose_step(&plan->surface, plan->units, plan->incident, spec->step, &outline->step));
+    TRY(em_plan_choose_step(&plan->surface, plan->units, plan->incident, spec->step, spec->steps > 0,
+                            &outline->step));
     outline->transit = vec3_norm(plan->surface.extent) * plan->units.second;
     const double ringing = RINGING_TRANSITS * outline->transit;
     outline->expected_steps = expect_steps(plan, ringing);
@@ -73,6 +74,16 @@ void em_plan_destroy(em_plan **plan)
     EM_DESTROY(*plan);
 }
 
+int em_plan_steps_in(const em_plan *plan, double seconds)
+{
+    return (int)fmax(0, fmin(ceil(seconds / plan->outline.step), EM_MOST_STEPS));
+}
+
+int em_plan_pulse_end(const em_plan *plan, int wave)
+{
+    return em_plan_steps_in(plan, em_incident_passed(plan->incident, wave));
+}
+
 int em_plan_check_memory(const em_plan *plan)
 {
     const double needed = em_plan_peak_bytes(&plan->costs, plan->outline.wave_block);
@@ -83,9 +94,8 @@ int em_plan_check_memory(const em_plan *plan)
         plan->outline.wave_block > 1           ? "lower solver.wave_block"
         : options->order && plan->outline.fast ? "set a solver.tolerance instead of solver.order"
         : plan->outline.fast                   ? "raise solver.tolerance"
-        : options->method == EM_METHOD_DIRECT && !em_plan_why_not_fmm(options, &plan->surface)
-            ? "set solver.method = auto"
-            : "use a longer time.step";
+        : options->method == EM_METHOD_DIRECT && !em_plan_why_not_fmm(options) ? "set solver.method = auto"
+                                                                               : "use a longer time.step";
     return em_fail(ECHOMOT_ERR_MEMORY,
                    "the run needs about %.3g GB of memory on its largest rank, which has %.3g GB "
                    "(solver.memory); spread it over more nodes, coarsen the mesh, or %s",

@@ -52,6 +52,12 @@ int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *
                    em_resources resources, em_plan **plan);
 void em_plan_destroy(em_plan **plan);
 
+/** The steps that cover a time, in seconds. */
+int em_plan_steps_in(const em_plan *plan, double seconds);
+
+/** The step from which a wave's incident field is gone from the body. */
+int em_plan_pulse_end(const em_plan *plan, int wave);
+
 /** ECHOMOT_ERR_MEMORY, with what to change, if the largest rank would not fit in its memory. */
 int em_plan_check_memory(const em_plan *plan);
 

@@ -17,7 +17,7 @@ static void print_method(const em_plan *plan, FILE *stream)
     if (options->order)
         fprintf(stream, "  fast method of order %d, as in the paper\n", options->order);
     else
-        fprintf(stream, "  fast method, for an error of at most %.1e (tolerance %g)\n", method->error,
+        fprintf(stream, "  fast method, with an estimated error of %.1e (tolerance %g)\n", method->error,
                 options->tolerance);
     fprintf(stream, "  level    width, m      cells  triangles  steps  space order  time order\n");
     for (int depth = 1; depth <= method->tree->depth; depth++) {
@@ -30,6 +30,23 @@ static void print_method(const em_plan *plan, FILE *stream)
     const em_global oversize = method->tree->level[0].cells[0].own_end;
     if (oversize > 0)
         fprintf(stream, "  %d triangles are too large for any cell, and are near all others\n", oversize);
+}
+
+static void print_equation(const em_plan *plan, FILE *stream)
+{
+    const em_plan_method *method = &plan->method;
+    const em_mesh *mesh = plan->surface.mesh;
+    double least = INFINITY, most = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        if (mesh->bounds_solid[t])
+            least = fmin(least, method->weights.weight[t]), most = fmax(most, method->weights.weight[t]);
+    if (most == 0)
+        fprintf(stream, "  the EFIE alone");
+    else if (least < most)
+        fprintf(stream, "  MFIE weights of %.2g to %.2g, by the local thickness", least, most);
+    else
+        fprintf(stream, "  MFIE weight %.2g", most);
+    fprintf(stream, "; damping %g\n", method->damping);
 }
 
 typedef struct {
@@ -88,6 +105,7 @@ void em_plan_print(const em_plan *plan, FILE *stream)
     const int waves = em_incident_wave_count(plan->incident);
     fprintf(stream, "plan\n");
     print_method(plan, stream);
+    print_equation(plan, stream);
     fprintf(stream, "  %.3g near pairs of triangles; %s kernels\n", plan->method.counts.near_pairs,
             em_isa_name(em_cpu_isa()));
     fprintf(stream, "  %s%d steps of %.6g s", plan->spec->steps > 0 ? "" : "about ",

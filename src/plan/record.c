@@ -3,9 +3,11 @@
 #include "base/hash.h"
 #include "base/text.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define HEADING "# The plan, as [solver] keys:\n"
+#define REPLANNED "# Times that the current grew, and the run was planned and marched again: "
 
 uint64_t em_plan_checksum(const em_plan_method *method)
 {
@@ -29,7 +31,12 @@ int em_plan_comment(const em_plan_method *method, const em_solver_options *optio
     if (!text)
         return em_fail(ECHOMOT_ERR_MEMORY, "out of memory");
     const int depth = method->tree->depth;
-    fprintf(text, "%s\n" HEADING "# method = %s\n", case_text, depth > 0 ? "fmm" : "direct");
+    fprintf(text, "%s\n", case_text);
+    if (options->replans > 0)
+        fprintf(text, REPLANNED "%d\n", options->replans);
+    fprintf(text, HEADING "# method = %s\n", depth > 0 ? "fmm" : "direct");
+    if (!options->order)
+        fprintf(text, "# damping = %.17g\n", method->damping);
     if (depth > 0 && !options->order) {
         fprintf(text, "# leaf_width = %.17g\n# levels = %d\n",
                 method->far.level[depth].width * method->tree->surface->length, depth);
@@ -65,6 +72,9 @@ static int enter_keys(const char *comment, em_case *draft)
 int em_plan_recall(const char *case_text, em_solver_options *options)
 {
     const char *heading = strstr(case_text, "\n" HEADING);
+    const char *replanned = strstr(case_text, "\n" REPLANNED);
+    options->replans = replanned ? (int)strtol(replanned + strlen("\n" REPLANNED), NULL, 10) : 0;
+    options->damping = 0;
     if (!heading)
         return ECHOMOT_OK;
     em_case *draft;
@@ -72,6 +82,8 @@ int em_plan_recall(const char *case_text, em_solver_options *options)
     const int status = enter_keys(heading + strlen("\n" HEADING), draft);
     const em_solver_options *recorded = &draft->solver;
     options->method = recorded->method;
+    if (!isnan(recorded->damping))
+        options->damping = recorded->damping;
     if (recorded->levels > 0) {
         options->leaf_width = recorded->leaf_width;
         options->levels = recorded->levels;

@@ -24,12 +24,11 @@ typedef struct {
     const em_plan_problem *problem;
     candidate best;     /* among those that meet the tolerance */
     double least_error; /* of all */
-    bool too_thin;      /* some tree was given up because no order would be stable */
 } search;
 
 double em_plan_error(const em_error_model *model, const em_far_scheme *scheme, int top, int depth)
 {
-    double sum = 0;
+    double sum = depth < top ? 0 : pow(model->nyquist * em_level_nyquist_damping(&scheme->level[depth]), 2);
     for (int d = top; d <= depth; d++)
         sum += em_level_error2(model, scheme, d);
     return sqrt(sum);
@@ -49,12 +48,6 @@ static int listed_order(const em_order_list *list, int height)
     return list->count > 0 ? list->order[em_min(height, list->count - 1)] : 0;
 }
 
-static int least_space_order(const em_plan_problem *problem, const em_far_level *level)
-{
-    return (int)fmin(EM_MAX_SPACE_ORDER + 1,
-                     fmax(EM_MIN_ORDER, 1 + ceil(level->width / problem->widest_spacing)));
-}
-
 /*
  * Changes a level's space or time order by `change`, and adjusts the other to keep the pair stable. Returns
  * false if the case fixes that order, or if the new orders are out of range.
@@ -71,8 +64,8 @@ static bool change_order(const em_plan_problem *problem, bool in_space, int chan
         level->time_order = em_max(level->time_order, em_least_time_order(level->space_order));
     if (!in_space && space_is_free && level->time_order > em_most_time_order(level->space_order))
         level->space_order++;
-    level->smoothings = em_smoothings(level, is_top);
-    return (!space_is_free || level->space_order >= least_space_order(problem, level)) &&
+    level->smoothing = em_smoothing(level, is_top, problem->smooths_sharply);
+    return (!space_is_free || level->space_order >= EM_MIN_ORDER) &&
            level->space_order <= EM_MAX_SPACE_ORDER &&
            level->time_order >= em_least_time_order(level->space_order) &&
            (!time_is_free || level->time_order <= em_most_time_order(level->space_order));
@@ -113,18 +106,11 @@ static void try_top(search *s, const em_work_counts *counts, candidate c)
         em_far_level *level = &c.scheme.level[depth];
         const int space = listed_order(&options->space_order, c.depth - depth),
                   time = listed_order(&options->time_order, c.depth - depth);
-        level->space_order = options->order ? options->order
-                             : space        ? space
-                                            : least_space_order(problem, level);
-        if (level->space_order > EM_MAX_SPACE_ORDER) {
-            s->too_thin = true;
-            return;
-        }
-
+        level->space_order = options->order ? options->order : space ? space : EM_MIN_ORDER;
         level->time_order = options->order ? options->order
                             : time         ? time
                                            : em_least_time_order(level->space_order);
-        level->smoothings = options->order ? 0 : em_smoothings(level, depth == c.top);
+        level->smoothing = options->order ? 0 : em_smoothing(level, depth == c.top, problem->smooths_sharply);
     }
     c.error = em_plan_error(&problem->model, &c.scheme, c.top, c.depth);
     c.cost = cost_of(problem, counts, &c.scheme);
@@ -225,8 +211,11 @@ static double narrowest_leaf(const em_surface *surface)
 static int try_all_leaves(search *s, candidate start)
 {
     const double step = start.scheme.cfie.step;
+    /* Across a narrow gap, the quadrature of the nearest far pairs is too coarse for the narrowest leaves. */
+    const double narrowest =
+        narrowest_leaf(s->problem->surface) * fmin(1.4, sqrt(s->problem->model.sensitivity));
     double least_cost = 0;
-    for (int steps = (int)fmin(1e8, fmax(LEAST_LEAF_STEPS, ceil(narrowest_leaf(s->problem->surface) / step)));
+    for (int steps = (int)fmin(1e8, fmax(LEAST_LEAF_STEPS, ceil(narrowest / step)));
          steps * step < WIDEST_TOP && least_cost < s->best.cost;
          steps = em_max(steps + 1, (int)(steps * WIDER))) {
         const int status = try_leaves(s, start, steps * step, &least_cost);
@@ -260,7 +249,7 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
     const em_solver_options *options = problem->options;
     const double leaf_width = options->leaf_width / problem->surface->length;
     const candidate start = {.scheme = *scheme, .top = 1, .cost = INFINITY};
-    search s = {problem, start, INFINITY, false};
+    search s = {problem, start, INFINITY};
     if (leaf_width > 0 && leaf_width * (1 + 1e-5) < scheme->cfie.step)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "solver.leaf_width must be at least the distance that light goes in a step, %g m",
@@ -278,12 +267,8 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
         return em_fail(
             ECHOMOT_ERR_INPUT,
             "the fast method cannot meet solver.tolerance = %g for this pulse and mesh; the least error that "
-            "it can promise is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
+            "it expects is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
             options->tolerance, s.least_error);
-    if (isinf(s.best.cost) && s.too_thin)
-        return em_fail(ECHOMOT_ERR_INPUT,
-                       "the fast method is refused: it is unstable on a body that is so much thinner than "
-                       "its triangles are long; set solver.method = direct");
     *shape = s.best.shape;
     for (int depth = s.best.top; depth <= s.best.depth; depth++)
         scheme->level[depth - s.best.top + 1] = s.best.scheme.level[depth];

@@ -11,8 +11,8 @@ typedef struct {
     const em_solver_options *options;
     const em_global *twin; /* as em_work_counts_whole takes it */
     em_error_model model;
-    double steps;          /* of a typical run */
-    double widest_spacing; /* the widest spacing of nodes at which the march is stable on this body */
+    double steps;         /* of a typical run */
+    bool smooths_sharply; /* the top level takes the longest smoothing */
 } em_plan_problem;
 
 /** Whether the case asks for the fast method, by name or by setting its tree or orders. */

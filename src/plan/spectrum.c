@@ -33,7 +33,8 @@ em_error_model em_plan_error_model(const em_surface *surface, em_units units, co
 {
     enum { SAMPLES = 8 };
     const double bin = fmin(em_incident_band_top(incident, 1e-5), 0.5 / step) / EM_BAND_BINS;
-    em_error_model model = {.aligned = aligned_share(surface)};
+    em_error_model model = {.band_top = 2 * M_PI * em_incident_max_frequency(incident) * units.second,
+                            .aligned = aligned_share(surface)};
     double total = 0;
     for (int i = 0; i < EM_BAND_BINS; i++) {
         for (int k = 0; k < SAMPLES; k++)

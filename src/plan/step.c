@@ -2,12 +2,11 @@
 
 #include "base/log.h"
 
-/*
- * Steps per period at the highest frequency. From 20 to 40 the default step shrinks with the mesh's edges, so
- * that the errors in time and in space fall together. Fewer than 10 give a warning.
- */
-static const double STEPS_A_PERIOD = 20, MOST_STEPS_A_PERIOD = 40, LEAST_STEPS_A_PERIOD = 10;
-static const double STEPS_A_SIDE = 4; /* steps in which light travels the mean edge length */
+/* Steps per period at the highest frequency: by default, and the fewest that draw no warning. */
+static const double STEPS_A_PERIOD = 20, LEAST_STEPS_A_PERIOD = 10;
+
+/* A pulse of more steps than these, when the mesh has set the step, draws a warning, and is refused. */
+static const double LONG_PULSE_STEPS = 5e4, MOST_PULSE_STEPS = 5e5;
 
 static double mean_side(const em_surface *surface)
 {
@@ -19,20 +18,32 @@ static double mean_side(const em_surface *surface)
     return sum / (3.0 * surface->mesh->triangle_count);
 }
 
-/* A mesh with no solid keeps 20 steps per period: under the EFIE, loop currents drift faster at finer steps.
- */
+/* A step in which light passes many triangles makes Z1 dense and its solve slow. */
 static double default_step(const em_surface *surface, em_units units, const em_incident *incident)
 {
-    const double period = 1 / em_incident_max_frequency(incident);
-    const double side = mean_side(surface) * units.second;
-    const double most = surface->solid_triangles > 0 ? MOST_STEPS_A_PERIOD : STEPS_A_PERIOD;
-    const double step = fmin(period / STEPS_A_PERIOD, fmax(side / STEPS_A_SIDE, period / most));
-    /* A step in which light passes many triangles makes Z1 dense and its solve slow. */
-    return fmin(step, side);
+    return fmin(1 / (STEPS_A_PERIOD * em_incident_max_frequency(incident)),
+                mean_side(surface) * units.second);
+}
+
+static int check_pulse_length(em_units units, const em_incident *incident, double step, bool steps_are_given)
+{
+    const double top = em_incident_max_frequency(incident), steps = em_incident_duration(incident) / step;
+    if (steps_are_given || steps <= LONG_PULSE_STEPS || 2 * STEPS_A_PERIOD * top * step > 1)
+        return ECHOMOT_OK;
+    em_error_set(
+        "the pulse is far too long for the mesh: its band ends at %.3g Hz, but the triangles limit the "
+        "step to %.3g s, so it takes %.3g steps to pass. Check mesh.unit, or use a shorter pulse, such "
+        "as incident.max_frequency = %.2g, which covers lower frequencies too; far below resonance an "
+        "RCS falls as the fourth power of the frequency. To run it all the same, give time.steps",
+        top, step, steps, 0.1 / units.second);
+    if (steps > MOST_PULSE_STEPS)
+        return ECHOMOT_ERR_INPUT;
+    em_warn("%s", em_error_message());
+    return ECHOMOT_OK;
 }
 
 int em_plan_choose_step(const em_surface *surface, em_units units, const em_incident *incident, double given,
-                        double *chosen)
+                        bool steps_are_given, double *chosen)
 {
     const double top = em_incident_max_frequency(incident), second = units.second;
     const double step = given > 0 ? given : default_step(surface, units, incident);
@@ -41,6 +52,8 @@ int em_plan_choose_step(const em_surface *surface, em_units units, const em_inci
                        "a time step of %g s does not suit a body that light crosses in %g s; check "
                        "mesh.unit, the medium, and the units of the pulse and the step",
                        step, second);
+    if (given == 0)
+        TRY(check_pulse_length(units, incident, step, steps_are_given));
     *chosen = step;
     if (step * top * LEAST_STEPS_A_PERIOD > 1 + 1e-6)
         em_warn("time.step is too coarse for the pulse: %.3g steps to a period at %.3g Hz; a step of %.3g s "

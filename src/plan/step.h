@@ -8,9 +8,10 @@
 
 /**
  * Sets *chosen, in seconds: to `given`, or if that is 0 to a default for the mesh and the pulse. Warns if the
- * step or the mesh is too coarse for the pulse.
+ * step or the mesh is too coarse for the pulse. Refuses a pulse that is far too long for the default step,
+ * unless the case gives the number of steps.
  */
 int em_plan_choose_step(const em_surface *surface, em_units units, const em_incident *incident, double given,
-                        double *chosen);
+                        bool steps_are_given, double *chosen);
 
 #endif

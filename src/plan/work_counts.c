@@ -22,17 +22,6 @@ static em_global draw(sampler *s, em_global count)
     return (em_global)((s->random >> 33) % (uint64_t)count);
 }
 
-static bool are_near(const em_octree *tree, em_global a, em_global b)
-{
-    const int da = tree->home_depth[a], db = tree->home_depth[b], depth = em_min(da, db);
-    const int32_t *at = tree->level[da].cells[tree->home[a]].at,
-                  *bt = tree->level[db].cells[tree->home[b]].at;
-    for (int i = 0; i < 3 && depth > 0; i++)
-        if (abs((at[i] >> (da - depth)) - (bt[i] >> (db - depth))) > 1)
-            return false;
-    return true;
-}
-
 /* Widens `range` to the distances from a test triangle's three points to a source's corners and centroid. */
 static void widen_range(const em_triangle *test, const em_triangle *source, double range[2])
 {
@@ -57,7 +46,7 @@ static void sample_pair(sampler *s, em_global test_side, em_global source_side, 
     int sharing = 0;
     for (int k = 0; k < 4; k++) {
         const em_global a = sides[0][k / 2] / 3, b = sides[1][k % 2] / 3;
-        if (!are_near(s->tree, s->place_of[a], s->place_of[b]))
+        if (!em_octree_are_near(s->tree, s->place_of[a], s->place_of[b]))
             continue;
         const em_triangle test = em_surface_triangle(s->tree->surface, a),
                           source = em_surface_triangle(s->tree->surface, b);

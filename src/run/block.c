@@ -1,7 +1,5 @@
 #include "run/block.h"
 
-#include "run/length.h"
-
 #include <string.h>
 
 static int allocate(em_block *block, int transit)
@@ -46,7 +44,8 @@ void em_block_begin(em_block *block, int first_wave, int waves, int step)
     em_recorder_begin(block->recorder, first_wave, waves, step);
     for (int w = 0; w < waves; w++) {
         em_monitor *monitor = &block->monitors[w];
-        monitor->passed = em_run_pulse_end(block->plan, first_wave + w);
+        monitor->passed = em_plan_pulse_end(block->plan, first_wave + w);
+        memset(monitor->trend, 0, sizeof monitor->trend);
         memset(monitor->state, 0, sizeof(double) * em_monitor_size(monitor->transit));
     }
 }
@@ -57,11 +56,11 @@ int em_block_step(em_block *block, em_block_health *health)
     TRY(em_march_step(block->march, block->norms));
     for (int w = 0; w < block->waves; w++) {
         const em_verdict verdict = em_monitor_add(&block->monitors[w], block->step, block->norms[w]);
-        if (verdict != EM_MONITOR_SOUND) {
+        if (verdict > health->verdict)
             *health = (em_block_health){verdict, block->first_wave + w};
-            return ECHOMOT_OK;
-        }
     }
+    if (health->verdict > EM_MONITOR_CREEPING)
+        return ECHOMOT_OK;
     em_timers_start(block->timers);
     em_march_read(block->march, block->to_recorder, block->step,
                   em_recorder_slot(block->recorder, block->step));

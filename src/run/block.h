@@ -18,14 +18,14 @@ typedef struct {
     em_march_scatter *to_recorder; /* the functions that this rank's recorder needs */
     em_march_scatter *to_share;    /* this rank's share of all functions, for checkpoints */
     em_monitor *monitors;          /* by wave in the block */
-    double *norms;
+    em_step_norms *norms;
 
     int first_wave, waves;
     int step;     /* the next one solves for J^step */
     bool is_open; /* begun, and not yet ended */
 } em_block;
 
-/** The monitors' verdict on a step and, unless it is sound, the first wave that it is about. */
+/** The monitors' verdict on a step and, unless it is sound, the first wave that has it. */
 typedef struct {
     em_verdict verdict;
     int wave;
@@ -39,8 +39,8 @@ void em_block_free(em_block *block);
  */
 void em_block_begin(em_block *block, int first_wave, int waves, int step);
 
-/** Takes a step, for which the result must have room. A step that is not sound is neither recorded nor
- * counted. */
+/** Takes a step, for which the result must have room. A step with a verdict worse than creeping is
+ * neither recorded nor counted. */
 int em_block_step(em_block *block, em_block_health *health);
 
 /** Not collective. Whether the currents of all its waves have died away. */

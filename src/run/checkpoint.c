@@ -3,6 +3,14 @@
 #include "run/restart.h"
 #include "store/disk.h"
 
+/* `lowpass` is [wave][share]. */
+static em_wave_state state_of(em_block *block, int w, float *lowpass)
+{
+    return (em_wave_state){em_recorder_sums(block->recorder, w),
+                           lowpass + (size_t)w * block->output->rwgs.count, block->monitors[w].state,
+                           block->monitors[w].trend};
+}
+
 static int write_state(em_block *block, em_checkpoint *checkpoint, em_pool *pool)
 {
     const size_t row = (size_t)block->waves * block->output->rwgs.count;
@@ -15,9 +23,9 @@ static int write_state(em_block *block, em_checkpoint *checkpoint, em_pool *pool
             em_march_read(block->march, block->to_share, first + k, rows + k * row);
         TRY(em_checkpoint_write_history(checkpoint, first, count, rows));
     }
+    em_march_read_lowpass(block->march, block->to_share, rows);
     for (int w = 0; w < block->waves; w++)
-        TRY(em_checkpoint_write_wave(checkpoint, block->first_wave + w, em_recorder_sums(block->recorder, w),
-                                     block->monitors[w].state));
+        TRY(em_checkpoint_write_wave(checkpoint, block->first_wave + w, state_of(block, w, rows)));
     return ECHOMOT_OK;
 }
 
@@ -31,6 +39,7 @@ int em_run_checkpoint_write(em_block *block, const char *path)
                                      .history = em_min(block->step, em_march_horizon(block->march)),
                                      .span = output->thinning.span,
                                      .monitor_size = em_monitor_size(block->monitors[0].transit),
+                                     .trend_size = EM_TREND_SIZE,
                                      .rwg_count = output->spec.mesh->rwg_count};
     em_checkpoint checkpoint;
     TRY(em_checkpoint_draft(output->comm, path, &head, &checkpoint));
@@ -49,7 +58,8 @@ static int open_and_check(const char *path, const em_run_plan *plan, const em_ou
     TRY(em_restart_check_inputs(path, &head->identity, &plan->resolved, spec->identity.mesh_checksum));
     TRY(em_restart_check_plan(path, &head->identity, spec->identity.plan_checksum));
     if (head->rwg_count != spec->mesh->rwg_count || head->waves > spec->wave_count - head->first_wave ||
-        head->span != output->thinning.span || head->monitor_size != em_monitor_size(plan->length.transit))
+        head->span != output->thinning.span || head->monitor_size != em_monitor_size(plan->length.transit) ||
+        (head->trend_size != 0 && head->trend_size != EM_TREND_SIZE))
         return em_h5_damaged(&checkpoint->file, "the state of its waves");
     return ECHOMOT_OK;
 }
@@ -84,9 +94,10 @@ int em_run_checkpoint_restore(em_checkpoint *checkpoint, em_block *block, em_poo
     }
     for (int b = block->step - em_min(history, EM_SPLINE_TAIL); b < block->step; b++)
         em_march_read(block->march, block->to_recorder, b, em_recorder_slot(block->recorder, b));
+    em_march_read_lowpass(block->march, block->to_share, row); /* zeros, for a file that has none */
     for (int w = 0; w < block->waves; w++)
-        TRY(em_agree(comm, em_checkpoint_read_wave(checkpoint, block->first_wave + w,
-                                                   em_recorder_sums(block->recorder, w),
-                                                   block->monitors[w].state)));
+        TRY(em_agree(comm,
+                     em_checkpoint_read_wave(checkpoint, block->first_wave + w, state_of(block, w, row))));
+    em_march_restore_lowpass(block->march, block->to_share, row);
     return ECHOMOT_OK;
 }

@@ -14,7 +14,4 @@ typedef struct {
 /** `done` is the most steps that a wave has in the result that is resumed, or 0. */
 em_run_length em_run_length_of(const em_plan *plan, int done);
 
-/** The step from which a wave's incident field is gone from the body. */
-int em_run_pulse_end(const em_plan *plan, int wave);
-
 #endif

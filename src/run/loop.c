@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "run/checkpoint.h"
+#include "run/growth.h"
 #include "run/result.h"
 #include "solve/petsc_session.h"
 #include "store/xdmf.h"
@@ -28,22 +29,6 @@ static int close_result(em_run *run, bool trim)
     return ECHOMOT_OK;
 }
 
-static const char *likely_cause(const em_plan *plan)
-{
-    const em_solver_options *solver = &plan->spec->solver;
-    if (solver->spline_order == 3)
-        return "cubic splines in time are unstable; use solver.spline_order = 2";
-    if (solver->equation != EM_CFIE1)
-        return "this equation is less stable than the default; leave solver.equation unset";
-    if (solver->derivative != EM_DERIVATIVE_SPLIT && plan->outline.fast)
-        return "this choice of solver.derivative is less stable than the default; leave it unset";
-    if (plan->outline.fast)
-        return "the fast method is too coarse for this mesh; lower solver.tolerance or raise solver.order, "
-               "split long edges with mesh.max_edge, or use solver.method = direct";
-    return "the mesh has slivers or cuts itself (see 'echomot mesh info'), or time.step is too small for its "
-           "triangles; try a larger step or solver.quadrature = 7";
-}
-
 /* Keeps the steps so far for the user to look at, and fails. */
 static int give_up(em_run *run, em_block_health health)
 {
@@ -51,10 +36,7 @@ static int give_up(em_run *run, em_block_health health)
     em_progress_clear(&run->progress);
     if (em_block_commit(block, false) != ECHOMOT_OK || close_result(run, true) != ECHOMOT_OK)
         em_warn("%s", em_error_message());
-    return em_fail(
-        ECHOMOT_ERR_SOLVER, "the current of wave %d %s at step %d. The likely cause: %s", health.wave,
-        health.verdict == EM_MONITOR_GROWING ? "keeps growing after the pulse" : "is no longer finite",
-        block->step, likely_cause(block->plan));
+    return em_growth_fail(block, health);
 }
 
 static void show_progress(em_attempt *attempt, em_progress *progress)
@@ -92,6 +74,9 @@ static int end_block(em_run *run)
         em_warn("the current has not died away in %d steps: the body rings. To go on, use --restart with a "
                 "larger time.steps",
                 block->step);
+    for (int w = 0; w < block->waves; w++)
+        if (em_monitor_is_rising(&block->monitors[w]))
+            em_growth_warn(block, block->first_wave + w);
     block->is_open = false;
     run->attempt.likely_steps = block->step;
     em_timers_start(&run->timers);
@@ -170,6 +155,15 @@ static int save_or_stop(em_run *run)
                    em_stop_reason(decision), block->step);
 }
 
+/* Ends at step 0 of the first block, so that the caller's questions about the block have answers. */
+static int start_again(em_run *run, const em_case *safer)
+{
+    const int status = em_run_start_again(run, safer);
+    if (status != ECHOMOT_OK)
+        return em_fail(status, "the current grew, and a safer plan failed: %s", em_error_message());
+    return em_attempt_begin_block(&run->attempt);
+}
+
 static int step(em_run *run)
 {
     em_attempt *attempt = &run->attempt;
@@ -188,8 +182,15 @@ static int step(em_run *run)
     }
     em_block_health health;
     TRY(em_attempt_step(attempt, &health));
-    if (health.verdict != EM_MONITOR_SOUND)
-        return give_up(run, health);
+    if (health.verdict != EM_MONITOR_SOUND) {
+        em_case safer;
+        em_progress_clear(&run->progress);
+        if (em_growth_replan(&attempt->block, health, run->inputs.spec, &safer))
+            return start_again(run, &safer);
+        if (health.verdict != EM_MONITOR_CREEPING)
+            return give_up(run, health);
+        em_growth_warn(&attempt->block, health.wave);
+    }
     if (is_first)
         em_petsc_warn_unused(run->option_count, run->options);
     show_progress(attempt, &run->progress);

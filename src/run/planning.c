@@ -26,8 +26,12 @@ static int follow_earlier(const em_summary *earlier, const char *path, uint64_t 
         p->planned.step = p->resolved.step = earlier->step;
     if (p->resolved.output.every == EM_EVERY_UNSET)
         p->resolved.output.every = earlier->every;
-    TRY(em_restart_check_inputs(path, &earlier->identity, &p->resolved, mesh_checksum));
-    return em_blame(path, em_plan_recall(earlier->identity.case_text, &p->planned.solver));
+    TRY(em_blame(path, em_plan_recall(earlier->identity.case_text, &p->planned.solver)));
+    /* Only results of the releases before the dampers have none unasked, and their default weight was 1. */
+    em_solver_options *given = &p->resolved.solver;
+    if (p->planned.solver.damping == 0 && isnan(given->damping) && isnan(given->mfie_weight))
+        p->planned.solver.mfie_weight = given->mfie_weight = 1;
+    return em_restart_check_inputs(path, &earlier->identity, &p->resolved, mesh_checksum);
 }
 
 static int specify_output(const em_run_inputs *inputs, const char *path, const em_summary *earlier,
@@ -57,7 +61,7 @@ int em_run_plan_create(const em_run_inputs *inputs, const em_case *spec, em_reso
                        const char *path, const em_summary *earlier, em_run_plan **plan)
 {
     MPI_Comm comm = inputs->comm;
-    TRY(em_agree(comm, EM_CREATE(*plan, .planned = *spec, .resolved = *spec)));
+    TRY(em_agree(comm, EM_CREATE(*plan, .planned = *spec, .resolved = *inputs->spec)));
     em_run_plan *p = *plan;
     if (earlier)
         TRY(em_agree(comm, follow_earlier(earlier, path, inputs->mesh_checksum, p)));

@@ -11,8 +11,9 @@
 /** Read-only once it is made. */
 typedef struct {
     em_pool pool;
-    em_case planned;  /* what the planner got: the case, and on a restart the earlier step, tree and orders */
-    em_case resolved; /* what the result records: the case, with time.step and output.every filled in */
+    em_case planned; /* what the planner got: the case, and on a restart the earlier step, tree and orders */
+    em_case
+        resolved; /* what the result records: the user's case, with time.step and output.every filled in */
     em_plan *plan;
     em_run_length length;
     em_output_spec output;

@@ -11,6 +11,7 @@ typedef struct {
     int history;      /* J^b is kept for step - history <= b < step */
     int span;         /* rows of the filter's sums */
     int monitor_size; /* numbers that record a wave's rise and decay */
+    int trend_size;   /* more such numbers; 0 in version 1, which has no low-pass either */
     int rwg_count;
 } em_checkpoint_head;
 
@@ -20,6 +21,13 @@ typedef struct {
     em_share rwgs;
     em_checkpoint_head head;
 } em_checkpoint;
+
+/** What a wave needs besides its history. */
+typedef struct {
+    float *sums;             /* [span][share] */
+    float *lowpass;          /* [share]: the loop damper's */
+    double *monitor, *trend; /* the same on every rank */
+} em_wave_state;
 
 /* Writing is collective. Waves are numbered as in the whole run, and `share` is the rank's share of RWGs. */
 
@@ -31,8 +39,7 @@ int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_hea
 int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int steps,
                                 const float *coefficients);
 
-/** `sums` is [span][share]; `monitor` is the same on every rank. */
-int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, const float *sums, const double *monitor);
+int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, em_wave_state state);
 
 /** If `status` is good, the draft takes the place of the last checkpoint. Otherwise that one stays. */
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status);
@@ -45,6 +52,8 @@ void em_checkpoint_close(em_checkpoint *checkpoint);
 /** Fills `coefficients` [waves][share] with J^b. */
 int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave, int waves,
                                float *coefficients);
-int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, float *sums, double *monitor);
+
+/** What the file's version lacks is left as it is. */
+int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, em_wave_state state);
 
 #endif

@@ -195,6 +195,17 @@ void em_octree_destroy(em_octree **tree)
     EM_DESTROY(*tree);
 }
 
+bool em_octree_are_near(const em_octree *tree, em_global a, em_global b)
+{
+    const int da = tree->home_depth[a], db = tree->home_depth[b], depth = em_min(da, db);
+    const int32_t *at = tree->level[da].cells[tree->home[a]].at,
+                  *bt = tree->level[db].cells[tree->home[b]].at;
+    for (int i = 0; i < 3 && depth > 0; i++)
+        if (abs((at[i] >> (da - depth)) - (bt[i] >> (db - depth))) > 1)
+            return false;
+    return true;
+}
+
 int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ranges[EM_MAX_NEAR_RANGES])
 {
     int count = 0;

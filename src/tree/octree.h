@@ -67,6 +67,9 @@ void em_octree_grid(const em_surface *surface, double width, int32_t cells[3]);
 /** The triangles near a cell's own, as ascending ranges. Returns how many ranges. */
 int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ranges[EM_MAX_NEAR_RANGES]);
 
+/** Whether the triangles at two places are near each other. */
+bool em_octree_are_near(const em_octree *tree, em_global a, em_global b);
+
 /**
  * A cell's interaction list for M2L, ascending: the children of its parent's neighbours that do not touch it.
  * At the top level it is the cell's neighbours instead, whose part of the top convolution M2L subtracts.

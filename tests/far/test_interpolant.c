@@ -48,13 +48,35 @@ static void check_coarsening(int order, int fine)
         }
 }
 
-static void check_taps(int order, int smoothings, int derivatives)
+/* Its sum over the steps vanishes for any nodes, and two intervals together differentiate a quadratic. */
+static void check_difference(int order, int fine)
+{
+    float filter[(30 + 1) * 12];
+    em_difference_filter(order, fine, 1, filter);
+    for (int node = 0; node < order; node++) {
+        double sum = 0;
+        for (int i = 0; i <= fine; i++)
+            sum += filter[i * order + node];
+        CHECK_BELOW(fabs(sum), 1e-4);
+    }
+    for (int i = 0; i < fine; i++) {
+        double slope = 0;
+        for (int node = 0; node < order; node++) {
+            const double x = node / (order - 1.0);
+            slope +=
+                filter[i * order + node] * x * x + (i == 0) * filter[fine * order + node] * (x - 1) * (x - 1);
+        }
+        CHECK_BELOW(fabs(slope - 2 * (i + 1.0) / fine), 1e-4);
+    }
+}
+
+static void check_taps(int order, int smoothing, int derivatives)
 {
     em_far_scheme scheme = {.cfie.step = 0.01, .kernel_derivatives = derivatives};
-    scheme.level[1] = (em_far_level){0.105, 10, 4, order, smoothings};
+    scheme.level[1] = (em_far_level){0.105, 10, 4, order, smoothing};
     const double tau = em_level_tau(&scheme.level[1], scheme.cfie.step);
     int oldest = 0;
-    for (int distance2 = 9; distance2 < 400; distance2++) {
+    for (int distance2 = 9; distance2 < 900; distance2++) {
         const em_taps taps = em_far_taps(&scheme, 1, distance2);
         const double r = sqrt(distance2) * 0.035;
         CHECK(taps.lag >= order && em_taps_oldest(taps) >= oldest);
@@ -76,7 +98,10 @@ int main(void)
         check_interpolant(EM_FOURTH_ORDER, order);
         for (int fine = 1; fine <= 50; fine += 7)
             check_coarsening(order, fine);
-        check_taps(order, order / 3 % 3, order % 3);
+        for (int smoothing = 0; smoothing <= EM_LONGEST_SMOOTHING; smoothing += 2)
+            check_taps(order, smoothing, order % 3);
+        for (int fine = 2; fine <= 30; fine += 7)
+            check_difference(order, fine);
     }
     return 0;
 }

@@ -83,8 +83,8 @@ static double direct_local(const em_stage *s, em_global target, int time, int in
             for (int g = taps.lag; g <= em_taps_oldest(taps) && g <= time; g++) {
                 const double plain =
                     moment < EM_CHARGE ? spline(2, 1, g - r / tau) / tau : spline(2, 0, g - r / tau);
-                const double kernel = s->level->smoothings ? taps.value[moment >= EM_CHARGE][g - taps.lag]
-                                                           : plain / (4 * M_PI * r);
+                const double kernel = s->level->smoothing ? taps.value[moment >= EM_CHARGE][g - taps.lag]
+                                                          : plain / (4 * M_PI * r);
                 sum += kernel * noise(source, time - g, moment * s->nodes + node);
             }
         }

@@ -55,13 +55,13 @@ static void stop(job *j)
 static float *solve(job *j, int first, const float *earlier)
 {
     float *currents;
-    double norm[WAVES];
+    em_step_norms norms[WAVES];
     CHECK_OK(EM_ALLOC(&j->pool, currents, STEPS * j->floats));
     em_march_begin(j->march, 0, WAVES);
     for (int b = em_max(0, first - em_march_horizon(j->march)); b < first; b++)
         em_march_replay(j->march, j->share, b, earlier + b * j->floats);
     for (int b = first; b < STEPS; b++) {
-        CHECK_OK(em_march_step(j->march, norm));
+        CHECK_OK(em_march_step(j->march, norms));
         em_march_read(j->march, j->all, b, currents + b * j->floats);
     }
     return currents;

@@ -14,18 +14,26 @@ typedef struct {
     double end; /* in transits; infinite if the run was never ended */
 } outcome;
 
-static outcome monitor_over(history *norm, bool may_end)
+/* `change` is the norm of the change in a step; NULL leaves it out. */
+static outcome follow(history *norm, history *change, bool may_end)
 {
     double state[2 * TRANSIT] = {0};
     CHECK(em_monitor_size(TRANSIT) <= 2 * TRANSIT);
-    em_monitor monitor = {TRANSIT, PASSED, state};
+    em_monitor monitor = {TRANSIT, PASSED, state, {0}};
     for (int b = 0; b < STEPS; b++) {
         const double t = (double)(b - PASSED) / TRANSIT;
-        const em_verdict verdict = em_monitor_add(&monitor, b, t < -0.5 ? 0 : t <= 0 ? 1 : norm(t));
+        const double size = t < -0.5 ? 0 : t <= 0 ? 1 : norm(t);
+        const em_verdict verdict =
+            em_monitor_add(&monitor, b, (em_step_norms){size, change && t > 0 ? change(t) : 0});
         if (verdict != EM_MONITOR_SOUND || (may_end && em_monitor_died_away(&monitor, b + 1)))
             return (outcome){verdict, t};
     }
     return (outcome){EM_MONITOR_SOUND, INFINITY};
+}
+
+static outcome monitor_over(history *norm, bool may_end)
+{
+    return follow(norm, NULL, may_end);
 }
 
 static double damped(double t)
@@ -69,8 +77,44 @@ static double overflowing(double t)
     return t < 1 ? 1 : NAN;
 }
 
+/* It ends at 0.003 of the peak, far below what counts as growing. */
+static double creeping(double t)
+{
+    return (exp(-2 * t) + 1e-3 * exp(t / 90)) * fabs(cos(20 * t));
+}
+
+static double slow_period; /* transits */
+
+static double slow_resonance(double t)
+{
+    return 0.5 * fabs(cos(2 * M_PI * t / slow_period));
+}
+
+static double its_change(double t)
+{
+    return M_PI / (slow_period * TRANSIT) * fabs(sin(2 * M_PI * t / slow_period + 1));
+}
+
+static void slow_growth_is_told_from_ringing(void)
+{
+    CHECK(monitor_over(creeping, false).verdict == EM_MONITOR_SOUND);
+    CHECK(follow(creeping, creeping, false).verdict == EM_MONITOR_CREEPING);
+    CHECK(follow(unstable_late, unstable_late, false).verdict == EM_MONITOR_CREEPING);
+    CHECK_BELOW(unstable_late(follow(unstable_late, unstable_late, false).end), 1e-3);
+    history *const sound[] = {damped, ringing, echoes};
+    for (size_t k = 0; k < sizeof sound / sizeof sound[0]; k++)
+        CHECK_THAT(follow(sound[k], sound[k], false).verdict == EM_MONITOR_SOUND, "history %zu", k);
+    CHECK(follow(static_residue, damped, false).verdict == EM_MONITOR_SOUND);
+    for (int k = 0; k < 20; k++) {
+        slow_period = pow(1.25, k);
+        CHECK_THAT(follow(slow_resonance, its_change, false).verdict == EM_MONITOR_SOUND, "period %g",
+                   slow_period);
+    }
+}
+
 int main(void)
 {
+    slow_growth_is_told_from_ringing();
     const double quiet_from = log(1e3) / 2;
     CHECK_BELOW(fabs(monitor_over(damped, true).end - quiet_from - 1), 0.2);
     CHECK_BELOW(fabs(monitor_over(static_residue, true).end - quiet_from - 1), 0.2);

@@ -1,1 +1,2 @@
 echomot_unit_test(thickness)
+echomot_unit_test(damping)

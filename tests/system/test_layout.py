@@ -135,6 +135,6 @@ class Layout(unittest.TestCase):
         tested = {path.parent.relative_to(TESTS) for path in programs}
         for folder in tested:
             self.assertTrue((SRC / folder).is_dir(), f"tests/{folder} has no counterpart in src/")
-        # The program is tested in tests/system, and the solve through the march.
+        # The program is tested in tests/system.
         untested = set(FOLDERS) - {folder.parts[0] for folder in tested}
-        self.assertEqual(untested - {"cli", "solve"}, set(), "these folders have no unit tests")
+        self.assertEqual(untested - {"cli"}, set(), "these folders have no unit tests")

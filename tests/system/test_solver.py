@@ -79,7 +79,7 @@ class Solver(RunTest):
         self.make_sphere(7)
         planned = self.current(solver_method="fmm", time_steps=60)
         keys = re.findall(r"^# (\w+) = (.*)", self.read("case").decode(), re.MULTILINE)
-        self.assertEqual(len(keys), 5)
+        self.assertEqual(len(keys), 6)
         self.assert_close(self.current(time_steps=60, **{f"solver_{key}": value for key, value in keys}),
                           planned)
 
@@ -134,11 +134,29 @@ class Planner(RunTest):
         self.refuses("spline_order", solver_method="fmm", solver_spline_order=3)
         self.refuses("leaf_width", solver_leaf_width=0.01)
         self.refuses("mesh.unit", time_step=1e-12)
-        for body, unit, saying in ("plate", "in", "open surfaces"), ("thin_plate", "m", "thinner"):
-            keys = dict(mesh_file=SOURCE / "inputs" / f"{body}.off", mesh_unit=unit, mesh_max_edge=0.02,
+
+    def test_open_and_thin_bodies_take_the_fast_method(self):
+        for body, unit in ("plate", "in"), ("thin_plate", "m"):
+            keys = dict(mesh_file=SOURCE / "inputs" / f"{body}.off", mesh_unit=unit, mesh_max_edge=0.005,
                         time_step=0.004)
-            self.refuses(saying, solver_method="fmm", **keys)
-            self.plan(method="direct", **keys)
+            self.assertNotIn("unstable", self.plan(method="fast", **keys))
+            self.assertIn("unstable", self.plan(solver_order=4, **keys))
+            self.assertIn("unstable", self.plan(method="fast", solver_damping=0, **keys))
+
+    def test_a_hole_in_a_sphere_costs_little_memory(self):
+        self.make_sphere(32)
+        whole = self.plan(method="fast", incident_sigma=0.1, time_step=0.0125)
+        lines = (self.folder / "sphere.off").read_text().splitlines()
+        self.write("sphere.off", "\n".join([lines[0], lines[1].replace("20480", "20479"), *lines[2:-1]]))
+        holed = self.plan(method="fast", incident_sigma=0.1, time_step=0.0125)
+        self.assertIn("EFIE alone", holed)
+        sizes = [float(re.search(r"memory: (\S+) GB", log)[1]) for log in (whole, holed)]
+        self.assertLess(sizes[1], 1.5 * sizes[0])
+
+    def test_a_pulse_far_too_long_for_the_mesh(self):
+        self.refuses("far too long for the mesh", time_step="", incident_sigma=1e5)
+        self.assertIn("warning: the pulse is far too long", self.plan(time_step="", incident_sigma=5e3))
+        self.assertNotIn("too long", self.plan(time_step="", incident_sigma=1e5, time_steps=10))
 
     def test_scenes_at_the_limits_of_the_tree(self):
         self.make_sphere(4)
@@ -158,7 +176,7 @@ class Planner(RunTest):
         self.assertNotIn("warning", self.plan())
         self.assertIn("mesh is too coarse", self.plan(incident_sigma=0.02, time_step=0.002))
         self.assertIn("step is too coarse", self.plan(time_step=0.2))
-        for key, value in ("equation", "cfie3"), ("derivative", "kernel"), ("theta", 0.25):
+        for key, value in ("equation", "cfie3"), ("derivative", "kernel"), ("theta", 0.1):
             self.assertIn("unstable", self.plan(solver_order=4, **{f"solver_{key}": value}))
 
     def test_the_model_matches_what_ranks_count(self):

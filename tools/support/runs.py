@@ -31,6 +31,12 @@ class Run:
         rows = re.findall(r"^ +\d+ +\S+ +\d+ +\d+ +\d+ +(\d+) +(\d+)(?:  top)?$", self.log, re.MULTILINE)
         return " ".join(f"{space}/{order}" for space, order in rows) or "direct"
 
+    def plan(self) -> dict[str, object]:
+        """The keys that would dictate the plan that the result records."""
+        with h5py.File(self.result) as file:
+            comment = file["case"][()].decode().partition("# The plan")[2]
+        return {f"solver.{key}": value for key, value in re.findall(r"^# (\w+) = (.*)$", comment, re.MULTILINE)}
+
     def cost(self, name: str, phase: str) -> np.ndarray:
         """The least, mean and greatest over the ranks."""
         with h5py.File(self.result) as file:
@@ -60,10 +66,11 @@ def solve(program: Path, case: Path, result: Path, keys: dict[str, object], *fla
 
 
 def difference(run: Run, reference: Run) -> float:
-    """The relative l2 norm, over all centroids and steps."""
+    """The relative l2 norm, over all centroids and the steps that both runs have."""
     with h5py.File(run.result) as a, h5py.File(reference.result) as b:
         sums = np.zeros(2)
-        for first in range(0, len(b["time"]), 50):
-            current, exact = (file["waves/0/J"][first:first + 50].astype(float) for file in (a, b))
+        steps = min(len(a["time"]), len(b["time"]))
+        for first in range(0, steps, 50):
+            current, exact = (file["waves/0/J"][first:min(steps, first + 50)].astype(float) for file in (a, b))
             sums += np.sum((current - exact) ** 2), np.sum(exact**2)
     return float(np.sqrt(sums[0] / sums[1]))

@@ -1,0 +1,39 @@
+#include "model/mfie_weights.h"
+
+#include "model/thickness.h"
+
+/*
+ * The MFIE is there for interior resonances, and it damps the fast method's errors above the band. FAT_WEIGHT
+ * is about the least that does so alone. Across less than THIN_RADIANS at the top of the band, the MFIE of
+ * one face repeats that of the other, and its own error acts as a loss that ruins a thin part. So the weight
+ * falls there as the square of the thickness, and in the end as LEAST_SLOPE times it, which still damps the
+ * modes between the two faces.
+ */
+static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.04;
+
+/* Under a longer pulse than this, the weight stays as it is, since it also damps the loop currents. */
+static const double LEAST_WAVENUMBER = 2;
+
+int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, double given, double wavenumber,
+                         em_pool *pool)
+{
+    const em_mesh *mesh = surface->mesh;
+    const double k = fmax(wavenumber, LEAST_WAVENUMBER);
+    TRY(EM_ALLOC(pool, weights->weight, mesh->triangle_count));
+    TRY(EM_ALLOC(pool, weights->efie_share, mesh->triangle_count));
+    float *thickness = weights->weight;
+    TRY(em_surface_thickness(surface, THIN_RADIANS / k, thickness));
+    double area = 0, sum = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const double radians = k * thickness[t] * (1 + 1e-6), own_area = em_surface_triangle(surface, t).area;
+        const double fatness = fmin(1, pow(radians / THIN_RADIANS, 2));
+        const double weight = isnan(given) ? fmax(FAT_WEIGHT * fatness, LEAST_SLOPE * radians) : given;
+        const double share = fmax(0, 1 - weight / FAT_WEIGHT * fatness);
+        weights->weight[t] = mesh->bounds_solid[t] ? (float)weight : 0;
+        weights->efie_share[t] = (float)share;
+        area += own_area;
+        sum += own_area * share * share;
+    }
+    weights->mean_share2 = sum / area;
+    return ECHOMOT_OK;
+}

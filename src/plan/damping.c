@@ -1,0 +1,135 @@
+#include "plan/damping.h"
+
+#include "plan/facing.h"
+#include "plan/sheets.h"
+
+/* The far field stops resolving frequencies at about this phase between the top level's nodes in time. */
+static const double CUTOFF_RADIANS = 1.3;
+
+/* Triangles that face each other within so many spacings of the nodes are damped together. */
+static const double WIDEST_GAP = 1.5;
+
+/*
+ * The Nyquist damper fades out between these edge lengths, in steps. It has NYQUIST_LAGS at the default
+ * tolerance, and a resistance of 1 then moves J by about NYQUIST_ERROR.
+ */
+static const double NYQUIST_FULL_EDGE = 1.3, NYQUIST_LAST_EDGE = 2, NYQUIST_LAGS = 64, NYQUIST_ERROR = 0.07;
+
+/*
+ * The smallest loops die away at LOOP_RATE a step. Rounding drives them harder where light passes a narrow
+ * triangle or gap more than NARROW times in a step, and the rate rises in proportion, by at most MOST_FASTER.
+ */
+static const double LOOP_RATE = 2e-3, NARROW = 6, MOST_FASTER = 5;
+
+/* A gap of air counts as a triangle of three times its width. In a solid the MFIE damps such loops. */
+static double loop_speedup(const em_surface *surface, const em_damping *damping, em_global t, double step)
+{
+    const em_triangle shape = em_surface_triangle(surface, t);
+    double width = em_triangle_altitude(&shape);
+    for (em_global i = damping->facing_start[t]; i < damping->facing_start[t + 1]; i++) {
+        const em_facing facing = damping->facing[i];
+        if (facing.gap > 0 || !surface->mesh->bounds_solid[facing.owner])
+            width = fmin(width, 3 * fabsf(facing.gap));
+    }
+    return fmin(MOST_FASTER, step / (NARROW * width));
+}
+
+static void choose_loop_damper(const em_surface *surface, double step, double factor, em_damping *damping)
+{
+    const em_global count = surface->mesh->triangle_count;
+    double mean = 0;
+    for (em_global t = 0; t < count; t++)
+        mean += loop_speedup(surface, damping, t, step) / count;
+    const double speedup = fmax(1, mean);
+    em_loop_damper_filter(step, LOOP_RATE * speedup * sqrt(fmin(factor, 100)),
+                          &damping->filter[EM_LOOP_DAMPER]);
+    for (em_global t = 0; t < count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        const double own = fmax(1, loop_speedup(surface, damping, t, step) / speedup);
+        damping->coefficient[t][EM_LOOP_DAMPER] = (float)(em_loop_inductance(&shape) * own * own);
+    }
+}
+
+/* A factor above 1 follows growth, whose cause may lie in thick parts too. */
+static double damped_share(em_damping_request request, em_global t)
+{
+    const double share = request.efie_share[t];
+    return request.factor * share + fmax(0, request.factor - 1) * (1 - share) / 3;
+}
+
+static double nyquist_share(const em_triangle *shape, double step)
+{
+    const double edge = (shape->side[0] + shape->side[1] + shape->side[2]) / (3 * step);
+    return fmax(0, fmin(1, (NYQUIST_LAST_EDGE - edge) / (NYQUIST_LAST_EDGE - NYQUIST_FULL_EDGE)));
+}
+
+static int nyquist_lags(double tolerance)
+{
+    return (int)fmin(EM_MAX_DAMPER_TAPS - 1, NYQUIST_LAGS * fmax(1, sqrt(1e-2 / tolerance)));
+}
+
+void em_plan_damping_error(const em_surface *surface, double step, em_damping_request request,
+                           em_error_model *model)
+{
+    double area = 0, charge = 0, nyquist = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        area += shape.area;
+        charge += shape.area * pow(damped_share(request, t), 2);
+        nyquist += shape.area * pow(damped_share(request, t) * nyquist_share(&shape, step), 2);
+    }
+    model->damping = sqrt(charge / area);
+    model->nyquist = NYQUIST_ERROR * sqrt(nyquist / area) * NYQUIST_LAGS / nyquist_lags(request.tolerance);
+}
+
+static const em_far_level *coarsest_level(const em_octree *tree, const em_far_scheme *scheme)
+{
+    const em_far_level *coarsest = &scheme->level[1];
+    for (const em_far_level *level = coarsest; level <= &scheme->level[tree->depth]; level++)
+        coarsest = em_level_spacing(level) > em_level_spacing(coarsest) ? level : coarsest;
+    return coarsest;
+}
+
+static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme, em_damping_request request,
+                              em_pool *pool, em_damping *damping)
+{
+    const em_surface *surface = tree->surface;
+    const em_far_level *level = coarsest_level(tree, scheme);
+    const double step = scheme->cfie.step;
+    float *sheets;
+    TRY(EM_ALLOC(pool, sheets, surface->mesh->triangle_count));
+    TRY(em_count_sheets(surface, em_level_spacing(level), sheets));
+    bool used[EM_DAMPERS] = {false};
+    /* The root's own triangles have no far field. */
+    for (em_global place = tree->level[0].cells[0].own_end; place < surface->mesh->triangle_count; place++) {
+        const em_global t = tree->triangle[place];
+        const em_triangle shape = em_surface_triangle(surface, t);
+        const double share = sheets[t] * damped_share(request, t);
+        float *own = damping->coefficient[t];
+        own[EM_CHARGE_DAMPER] = (float)(share * em_level_charge_damping(level));
+        own[EM_NYQUIST_DAMPER] = (float)(share * nyquist_share(&shape, step) *
+                                         em_level_nyquist_damping(&scheme->level[tree->depth]));
+        for (em_damper damper = 0; damper < EM_LOOP_DAMPER; damper++)
+            used[damper] |= own[damper] > 0;
+    }
+    em_pool_release(pool, sheets);
+    if (used[EM_CHARGE_DAMPER])
+        em_charge_damper_filter(step, CUTOFF_RADIANS / em_level_tau(&scheme->level[1], 1),
+                                &damping->filter[EM_CHARGE_DAMPER]);
+    if (used[EM_NYQUIST_DAMPER])
+        em_nyquist_damper_filter(step, nyquist_lags(request.tolerance), &damping->filter[EM_NYQUIST_DAMPER]);
+    damping->widest_gap = WIDEST_GAP * em_level_spacing(level);
+    return ECHOMOT_OK;
+}
+
+int em_plan_damping(const em_octree *tree, const em_far_scheme *scheme, em_damping_request request,
+                    em_pool *pool, em_damping **damping)
+{
+    TRY(EM_ALLOC(pool, *damping, 1));
+    TRY(EM_ALLOC(pool, (*damping)->coefficient, tree->surface->mesh->triangle_count));
+    if (tree->depth > 0)
+        TRY(choose_far_dampers(tree, scheme, request, pool, *damping));
+    TRY(em_find_facing(tree, pool, *damping));
+    choose_loop_damper(tree->surface, scheme->cfie.step, request.factor, *damping);
+    return ECHOMOT_OK;
+}

@@ -1,0 +1,79 @@
+/* The area is spread onto a grid by quadratic B-splines, and read back by the same. */
+#include "plan/sheets.h"
+
+#include "base/quadrature.h"
+
+static const double MOST_NODES = 3e7;
+static const double FLAT_SHEET = 0.55; /* the integral of the spline's square */
+
+typedef struct {
+    double spacing;
+    int size[3];
+    float *area;
+} grid;
+
+/* Adds `area` at x, and gives the weighted mean of what the nodes around it held before. */
+static double visit(const grid *g, vec3 x, double area)
+{
+    double weight[3][3], mean = 0;
+    int first[3];
+    for (int axis = 0; axis < 3; axis++) {
+        const double at = x.at[axis] / g->spacing + 0.5, u = at - floor(at);
+        first[axis] = (int)at;
+        weight[axis][0] = (1 - u) * (1 - u) / 2, weight[axis][1] = 0.5 + u - u * u,
+        weight[axis][2] = u * u / 2;
+    }
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++) {
+            float *row =
+                g->area + ((size_t)(first[0] + i) * g->size[1] + first[1] + j) * g->size[2] + first[2];
+            for (int k = 0; k < 3; k++) {
+                const double share = weight[0][i] * weight[1][j] * weight[2][k];
+                mean += share * row[k];
+                row[k] += (float)(share * area);
+            }
+        }
+    return mean;
+}
+
+/*
+ * A sliver, such as those on the rim of a thin plate, carries a dense current that a damper would displace.
+ * So it takes less than its share, and its neighbours make up for that: by the Cauchy-Schwarz inequality, the
+ * net current near a node is damped as before.
+ */
+static double plumpness(const em_triangle *shape)
+{
+    return fmin(1, 1.5 * em_triangle_altitude(shape) / shape->longest);
+}
+
+static double lay_out(grid *g, vec3 extent, double spacing)
+{
+    double nodes = 1;
+    g->spacing = spacing;
+    for (int axis = 0; axis < 3; axis++)
+        nodes *= g->size[axis] = (int)fmin(MOST_NODES, extent.at[axis] / spacing + 4);
+    return nodes;
+}
+
+int em_count_sheets(const em_surface *surface, double spacing, float *sheets)
+{
+    grid g;
+    while (lay_out(&g, surface->extent, spacing) > MOST_NODES)
+        spacing *= 1.25;
+    em_pool scratch = {0};
+    TRY(EM_ALLOC(&scratch, g.area, (size_t)g.size[0] * g.size[1] * g.size[2]));
+    em_rule rule;
+    em_rule_init(&rule, 3);
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        for (int i = 0; i < rule.count; i++)
+            visit(&g, em_rule_point(&rule, i, shape.corner), rule.weight[i] * shape.area / plumpness(&shape));
+    }
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        sheets[t] =
+            (float)(plumpness(&shape) * visit(&g, shape.centroid, 0) / (FLAT_SHEET * spacing * spacing));
+    }
+    em_pool_free(&scratch);
+    return ECHOMOT_OK;
+}

@@ -1,0 +1,120 @@
+"""Wires, sheets and boxes on default settings: against nec2c, formulas and the direct method."""
+
+import re
+import shutil
+import subprocess
+import unittest
+
+import h5py
+import numpy as np
+from harness import SOURCE
+from runs import settings
+from scattering import IMPEDANCE, LIGHT_SPEED, ScatteringTest, listed
+
+INPUTS = SOURCE / "inputs"
+WIRE_FREQUENCIES = [1e8, 1.5e8, 2e8]
+NEC_DECK = """CE
+GW 1 41 0 0 -0.47 0 0 0.47 0.00092
+GE 0
+FR 0 3 0 0 100 50
+EX 1 1 1 0 90 0 0
+RP 0 1 1 1000 90 0
+EN
+"""
+
+
+class ThinBodies(ScatteringTest):
+    def run_input(self, name, method=None, **keys):
+        log = self.echomot("run", INPUTS / f"{name}.ini", *settings(**keys), method=method).stderr
+        self.assertNotIn("warning", log)
+        return f"{name}.h5"
+
+    def norms(self, result):
+        with h5py.File(self.folder / result) as file:
+            norms = np.linalg.norm(file["waves/0/coefficients"][()].astype(float), axis=1)
+        return norms / norms.max()
+
+    @unittest.skipUnless(shutil.which("nec2c"), "nec2c is not installed")
+    def test_a_wire_and_a_tube_agree_with_nec2c_and_die_away(self):
+        self.write("wire.nec", NEC_DECK)
+        subprocess.run(["nec2c", "-i", "wire.nec", "-o", "wire.out"], cwd=self.folder, check=True)
+        gains = re.findall(r"(?m)^ +90\.00 +0\.00 +(\S+) ", (self.folder / "wire.out").read_text())
+        exact = np.array(gains, float) + 20 * np.log10(LIGHT_SPEED / np.array(WIRE_FREQUENCIES))
+        for body in "wire", "tube":
+            for method in "auto", "direct":
+                with self.subTest(body=body, method=method):
+                    result = self.run_input("wire", mesh_file=INPUTS / f"{body}.off", solver_method=method)
+                    rows = self.table("rcs", result, "--monostatic", "--frequency", listed(WIRE_FREQUENCIES))
+                    np.testing.assert_allclose(rows["rcs_theta_dbsm"], exact, rtol=0, atol=0.7)
+                    self.assertLess(self.norms(result)[-1], 0.02)
+
+    def test_loops_on_a_tube_neither_drift_nor_grow(self):
+        for method in "fmm", "direct":
+            result = self.run_input("wire", mesh_file=INPUTS / "tube.off", solver_method=method,
+                                    time_steps=10000, output_every=0)
+            self.assertLess(self.norms(result)[-300:].max(), 1e-5, method)
+
+    def test_a_slotted_box_shields_as_it_should(self):
+        """The figures are from the direct method with an MFIE weight of 0.01, on the same mesh."""
+        result = self.run_input("enclosure")
+        rows = self.table("probe", result, "--point", "0,0,0")
+        total = rows["total_ey_v_per_m"]
+        phases = np.exp(-2j * np.pi * np.outer([2e8, 4e8, 6e8], rows["time_s"]))
+        shielding = 20 * np.log10(abs(phases @ (total - rows["scattered_ey_v_per_m"])) / abs(phases @ total))
+        np.testing.assert_allclose(shielding, [48.0, 38.1, 22.3], rtol=0, atol=2)
+
+    def test_a_ring_keeps_its_steady_current_while_the_field_lasts(self):
+        radius, width, sides = 0.5, 0.02, 60
+        angles = 2 * np.pi * np.arange(sides) / sides
+        lines = ["OFF", f"{2 * sides} {sides} 0"]
+        lines += [f"{radius * np.cos(a)} {radius * np.sin(a)} {z}" for a in angles for z in (0, width)]
+        lines += [f"4 {2 * k} {(2 * k + 2) % (2 * sides)} {(2 * k + 3) % (2 * sides)} {2 * k + 1}"
+                  for k in range(sides)]
+        self.write("ring.off", "\n".join(lines) + "\n")
+        times = np.arange(0, 140, 0.5)
+        pulse = (np.tanh((times - 20) / 3) - np.tanh((times - 120) / 3)) / 2
+        self.write("pulse.csv", "".join(f"{t / LIGHT_SPEED},{w}\n" for t, w in zip(times, pulse)))
+        result = self.solve("ring", "table = pulse.csv; direction = 1 0 0; polarization = 0 1 0",
+                            mesh="ring.off", more="[time]; steps = 12000; [output]; every = 20")
+        with h5py.File(self.folder / result) as file:
+            centres = file["mesh/vertices"][()][file["mesh/triangles"][()]].mean(axis=1)
+            around = np.cross([0, 0, 1], centres) / radius
+            current = np.einsum("stx,tx->s", file["waves/0/J"][()], around) / len(centres) * width
+            time = file["time"][()] * LIGHT_SPEED
+        steady = current[(time > 40) & (time < 100)]
+        inductance = radius * (np.log(32 * radius / width) - 2)  # over mu; a strip is a wire of radius w / 4
+        np.testing.assert_allclose(-steady, np.pi * radius**2 / inductance / IMPEDANCE, rtol=0.08)
+        self.assertLess(np.ptp(steady), 2e-3 * abs(steady[0]))
+        self.assertLess(abs(current[-1]), 1e-3 * abs(steady[0]))
+
+    def test_the_loop_damper_leaves_a_cavitys_q_alone(self):
+        """A closed box of sheets, with one triangle missing, rings around a dipole."""
+        corners = "".join(f"{x} {y} {z}\n" for x in (0, 1) for y in (0, 0.8) for z in (0, 0.5))
+        faces = ["0 1 3 2", "4 6 7 5", "0 4 5 1", "2 3 7 6", "0 2 6 4", "1 5 7 3"]
+        self.write("box.off", f"OFF\n8 6 0\n{corners}" + "".join(f"4 {face}\n" for face in faces))
+        self.echomot("mesh", "convert", "box.off", "fine.off", "--max-edge", 0.25)
+        head, counts, *rest = (self.folder / "fine.off").read_text().splitlines()
+        vertices, triangles, _ = counts.split()
+        self.write("fine.off", "\n".join([head, f"{vertices} {int(triangles) - 1} 0", *rest[:-1]]) + "\n")
+        late = []
+        for damping in 1, 0:
+            result = self.solve("box", "position = 0.5 0.4 0.25; max_frequency = 2.7e8", mesh="fine.off",
+                                more=f"[time]; steps = 4000; [solver]; method = direct; damping = {damping}")
+            with h5py.File(self.folder / result) as file:
+                current = file["waves/0/J"][()].astype(float)
+            swing = np.linalg.norm(np.diff(current, axis=0), axis=(1, 2)) ** 2
+            late.append(np.average(swing[3000:], weights=np.hanning(len(swing[3000:]))) / swing[300:600].mean())
+        self.assertGreater(late[1], 0.05)
+        self.assertAlmostEqual(late[0] / late[1], 1, delta=0.01)  # over 160 periods: a Q of 1e5
+
+    def test_an_rcs_is_right_down_to_where_it_is_refused(self):
+        self.sphere(6)
+        for incident in "max_frequency = 4e8", "frequency = 1e8; sigma = 1e-9":
+            result = self.solve("sphere", incident)
+            message = self.refused("rcs", result, "--monostatic", "--frequency", "1e6,1e8",
+                                   saying="lowest good frequency", ranks=2).stderr
+            lowest = float(re.search(r"lowest good frequency is (\S+) Hz", message)[1])
+            self.assertLess(lowest, 2e7)
+            ka = np.geomspace(lowest, 4e7, 6) * np.pi / LIGHT_SPEED
+            for size in ka:
+                self.assertLess(self.error_against_mie(result, [size]), 0.5, (incident, size))
