@@ -43,6 +43,15 @@ static int build(em_far *far, const em_stage *shared)
     return ECHOMOT_OK;
 }
 
+em_footprint em_far_level_footprint(const em_far_level *parent, const em_stage_size *size)
+{
+    em_footprint f = em_stage_footprint(size);
+    f.wave += sizeof(float) * size->cells * size->level->time_order * em_level_floats(size->level);
+    if (parent)
+        f = em_footprint_sum(f, em_m2m_l2l_footprint(parent, size));
+    return em_footprint_sum(f, em_footprint_sum(em_m2l_footprint(size), em_leaves_footprint(size)));
+}
+
 int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                   em_timers *timers, em_far **far)
 {

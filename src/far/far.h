@@ -3,8 +3,7 @@
 #define EM_FAR_H
 
 #include "base/timers.h"
-#include "far/scheme.h"
-#include "tree/partition.h"
+#include "far/stage.h"
 #include "tree/ring.h"
 
 typedef struct em_far em_far;
@@ -16,6 +15,9 @@ typedef struct em_far em_far;
 int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                   em_timers *timers, em_far **far);
 void em_far_destroy(em_far **far);
+
+/** Of one level, apart from the top convolution. `parent` is the level above it, or NULL. */
+em_footprint em_far_level_footprint(const em_far_level *parent, const em_stage_size *size);
 
 /** Forgets all currents. */
 void em_far_reset(em_far *far);

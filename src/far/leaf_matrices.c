@@ -156,3 +156,9 @@ int em_leaf_matrices_init(em_leaf_matrices *matrices, const em_stage *stage)
         fill_cell(matrices, c, &source_rule, &test_rule);
     return ECHOMOT_OK;
 }
+
+double em_leaf_matrices_bytes(const em_stage_size *size)
+{
+    const double indices = sizeof(em_global) + sizeof(em_local) + sizeof(uint8_t);
+    return size->leaf_rows * (indices + 2.0 * sizeof(float) * em_level_floats(size->level));
+}

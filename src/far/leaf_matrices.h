@@ -18,5 +18,6 @@ typedef struct {
 
 /** Not collective. The arrays come from the stage's pool. */
 int em_leaf_matrices_init(em_leaf_matrices *matrices, const em_stage *stage);
+double em_leaf_matrices_bytes(const em_stage_size *size);
 
 #endif

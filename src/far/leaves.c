@@ -58,6 +58,15 @@ static int build(em_leaves *l)
     return EM_ALLOC(s->pool, l->work, l->work_floats * (size_t)s->threads);
 }
 
+em_footprint em_leaves_footprint(const em_stage_size *size)
+{
+    /* About one row in six is also a row of an earlier cell. */
+    const double rows = size->leaf_rows * 5 / 6, recent = size->level->steps + 2,
+                 tested = 2 * (size->level->steps + 1);
+    return (em_footprint){.shared = em_leaf_matrices_bytes(size) + sizeof(float) * (recent + tested) * rows +
+                                    em_halo_bytes(rows, 0, recent)};
+}
+
 int em_leaves_create(const em_stage *stage, em_leaves **leaves)
 {
     const em_level *level = &stage->tree->level[stage->depth];

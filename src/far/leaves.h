@@ -9,6 +9,7 @@ typedef struct em_leaves em_leaves;
 
 /** Collective. Gives NULL if no cell of the level keeps a triangle. */
 int em_leaves_create(const em_stage *stage, em_leaves **leaves);
+em_footprint em_leaves_footprint(const em_stage_size *size);
 
 /** Collective. Adds to the stage's moments those of the interval that ends with J^(end - 1). */
 void em_leaves_p2m(em_leaves *leaves, const em_ring *currents, int wave, int end);

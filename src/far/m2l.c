@@ -108,6 +108,21 @@ static int build(em_m2l *m)
     return EM_ALLOC(s->pool, m->work, m->work_floats * (size_t)s->threads);
 }
 
+em_footprint em_m2l_footprint(const em_stage_size *size)
+{
+    const double times = em_level_times(size->level), rows = times * EM_MOMENTS;
+    const double nodes = em_level_nodes(size->level),
+                 spectrum = 2.0 * em_frequencies(size->level->space_order);
+    const double received = size->sources * rows * nodes, products = size->cells * rows * spectrum,
+                 work = size->threads * fmax(rows, BATCH_ROWS) * (spectrum + nodes);
+    const double pairs = 2 * sizeof(em_m2l_pair) * size->pairs; /* their array grows by doubling */
+    return (em_footprint){.shared = sizeof(float) * (received + products + work) + pairs +
+                                    em_transform_bytes(size) + em_offset_kernels_bytes(size) +
+                                    em_halo_bytes(size->sources, size->sources - size->cells, rows * nodes),
+                          .wave = sizeof(float) * size->sources * (size->slots + times - 1) * EM_MOMENTS *
+                                  spectrum};
+}
+
 int em_m2l_create(const em_stage *stage, em_m2l **m2l)
 {
     TRY(em_agree(stage->comm, EM_ALLOC(stage->pool, *m2l, 1)));

@@ -13,6 +13,9 @@ typedef struct em_m2l em_m2l;
 int em_m2l_create(const em_stage *stage, em_m2l **m2l);
 void em_m2l_reset(em_m2l *m2l);
 
+/** All that it holds for a wave is the delay lines. */
+em_footprint em_m2l_footprint(const em_stage_size *size);
+
 /** Collective. Starts to send the stage's moments, of the given interval, and transforms this rank's own. */
 void em_m2l_send(em_m2l *m2l, int wave, int interval);
 

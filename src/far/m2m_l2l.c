@@ -71,6 +71,15 @@ static int build(em_m2m_l2l *op, em_global **needed)
                     (size_t)parents->threads * (size_t)children->times * (size_t)parents->floats);
 }
 
+em_footprint em_m2m_l2l_footprint(const em_far_level *parent, const em_stage_size *children)
+{
+    const double up = 8.0 * em_level_nodes(children->level) * em_level_nodes(parent);
+    const double floats = children->parents * em_level_floats(parent);
+    const int fine = 2 * em_level_times(children->level) + 2;
+    return (em_footprint){.shared = sizeof(float) * (2 * up + floats * em_level_times(parent)),
+                          .wave = sizeof(float) * floats * (fine + parent->time_order)};
+}
+
 int em_m2m_l2l_create(const em_stage *parents, const em_stage *children, em_m2m_l2l **op)
 {
     TRY(em_agree(parents->comm, EM_ALLOC(parents->pool, *op, 1)));

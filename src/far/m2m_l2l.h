@@ -10,6 +10,8 @@ typedef struct em_m2m_l2l em_m2m_l2l;
 int em_m2m_l2l_create(const em_stage *parents, const em_stage *children, em_m2m_l2l **op);
 void em_m2m_l2l_reset(em_m2m_l2l *op);
 
+em_footprint em_m2m_l2l_footprint(const em_far_level *parent, const em_stage_size *children);
+
 /**
  * M2M in space: interpolates the children's moments to their parents' nodes, for the first or second `half`
  * of the parents' interval.

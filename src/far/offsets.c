@@ -131,3 +131,8 @@ int em_offset_kernels_init(em_offset_kernels *kernels, const em_stage *stage, co
     em_pool_release(stage->pool, cubes);
     return ECHOMOT_OK;
 }
+
+double em_offset_kernels_bytes(const em_stage_size *size)
+{
+    return sizeof(fftwf_complex) * size->kernel_lags * EM_KERNELS * em_frequencies(size->level->space_order);
+}

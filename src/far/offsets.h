@@ -30,5 +30,6 @@ typedef struct {
 /** The spectra of the kernels at the offsets in use, times `sign`. Opposite offsets share theirs. */
 int em_offset_kernels_init(em_offset_kernels *kernels, const em_stage *stage, const bool used[EM_OFFSETS],
                            float sign);
+double em_offset_kernels_bytes(const em_stage_size *size);
 
 #endif

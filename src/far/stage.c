@@ -32,3 +32,9 @@ int em_stage_init(em_stage *stage, const em_stage *shared, int depth)
     TRY(EM_ALLOC(stage->pool, stage->moments, floats));
     return EM_ALLOC(stage->pool, stage->arrivals, floats);
 }
+
+em_footprint em_stage_footprint(const em_stage_size *size)
+{
+    const double floats = size->cells * em_level_times(size->level) * em_level_floats(size->level);
+    return (em_footprint){.shared = 2 * sizeof(float) * floats};
+}

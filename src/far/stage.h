@@ -8,6 +8,7 @@
 #include "base/timers.h"
 #include "far/kernels.h"
 #include "far/scheme.h"
+#include "tree/footprint.h"
 #include "tree/partition.h"
 
 #include <string.h>
@@ -29,12 +30,23 @@ typedef struct {
     float *arrivals; /* [cell][times][floats], the local coefficients at the next interval's new nodes */
 } em_stage;
 
+/** A stage as the plan expects it. Its operators predict their memory from this. */
+typedef struct {
+    const em_far_level *level;
+    int threads;
+    double cells, sources, parents; /* owned; owned or ghost; parents of the owned */
+    double leaf_rows;               /* of P2M and L2P: the RWG functions of each cell, summed */
+    double pairs;                   /* of M2L */
+    double kernel_lags, slots;      /* of M2L: the sum over its distinct offsets; a delay line's length */
+} em_stage_size;
+
 /** The fields that are the same on all levels. */
 em_stage em_stage_shared(MPI_Comm comm, const em_partition *partition, const em_far_scheme *scheme, int waves,
                          em_timers *timers, em_pool *pool);
 
 /** Not collective. */
 int em_stage_init(em_stage *stage, const em_stage *shared, int depth);
+em_footprint em_stage_footprint(const em_stage_size *size);
 
 static inline size_t em_stage_cell_floats(const em_stage *stage)
 {

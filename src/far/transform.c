@@ -36,6 +36,11 @@ int em_transform_init(em_transform *t, const em_stage *stage)
     return ECHOMOT_OK;
 }
 
+double em_transform_bytes(const em_stage_size *size)
+{
+    return 2.0 * sizeof(float) * em_level_nodes(size->level) * em_frequencies(size->level->space_order);
+}
+
 void em_transform_forward(const em_transform *t, int rows, const float *values, float *spectra, float *work)
 {
     const size_t half = (size_t)t->half, count = (size_t)t->frequencies, last = (size_t)t->nodes - 1;

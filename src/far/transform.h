@@ -24,6 +24,7 @@ typedef struct {
 } em_transform;
 
 int em_transform_init(em_transform *transform, const em_stage *stage);
+double em_transform_bytes(const em_stage_size *size);
 
 /** From [rows][nodes] to [rows][real, imaginary][frequency]; `work` holds rows (nodes + 1) floats. */
 void em_transform_forward(const em_transform *transform, int rows, const float *values, float *spectra,

@@ -1,6 +1,7 @@
 #include "march/excitation.h"
 
 #include "base/quadrature.h"
+#include "plan/march_size.h"
 
 enum { PATCH_ROWS = 128, PATCH_TRIANGLES = 2 * PATCH_ROWS, FIELD_POINTS = 96 };
 
@@ -9,6 +10,7 @@ typedef struct {
     float to_corner[3][3];    /* from the centroid */
     float half_side[3];
 } facet;
+_Static_assert(sizeof(facet) == EM_FACET_BYTES, "the plan predicts the memory from this size");
 
 /* Neighbouring rows and their triangles. A step skips the patches where the incident field is zero. */
 typedef struct {

@@ -5,6 +5,7 @@
 #include "march/excitation.h"
 #include "march/norm.h"
 #include "near/near.h"
+#include "plan/march_size.h"
 #include "solve/solve.h"
 #include "tree/halo.h"
 
@@ -39,7 +40,7 @@ static int allocate(em_march *m, em_global first, em_global end, int horizon, in
     const em_plan *plan = m->plan;
     const int waves = plan->outline.wave_block;
     TRY(em_ring_init(&m->currents, horizon, waves, end - first, &m->pool));
-    TRY(em_ring_init(&m->future, em_max(EM_MAX_SPAN, reach), waves, end - first, &m->pool));
+    TRY(em_ring_init(&m->future, em_march_future_steps(reach), waves, end - first, &m->pool));
     TRY(EM_ALLOC(&m->pool, m->planes, 2 * waves));
     TRY(em_norm_init(&m->norm, plan->rows, first, end, &m->pool));
     return em_excitation_create(plan->rows, first, end, &plan->method.near.cfie, plan->method.near.points,
@@ -60,8 +61,8 @@ static int build(em_march *m, em_pool *scratch)
     em_timers_lap(m->timers, EM_PHASE_SOLVE_SETUP);
     TRY(em_far_create(m->comm, plan->partition, &plan->method.far, waves, m->timers, &m->far));
 
-    int rank, horizon = em_max(em_near_oldest_lag(m->near) + 4,
-                               em_far_horizon(plan->method.tree, &plan->method.far));
+    int rank, horizon = em_march_past_steps(em_near_oldest_lag(m->near),
+                                            em_far_horizon(plan->method.tree, &plan->method.far));
     MPI_Comm_rank(m->comm, &rank);
     MPI_Allreduce(MPI_IN_PLACE, &horizon, 1, MPI_INT, MPI_MAX, m->comm);
     TRY(em_agree(m->comm, allocate(m, row_start[rank], row_start[rank + 1], horizon,

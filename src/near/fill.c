@@ -10,7 +10,7 @@
  * A panel takes columns until it could hold PANEL_VECTORS vectors, which bounds a thread's work space. A
  * source triangle with columns in two panels is integrated for each.
  */
-enum { PANEL_VECTORS = 400000, FINE_POINTS = 28 };
+enum { PANEL_VECTORS = 400000, SPARE_VECTORS = PANEL_VECTORS / 16, FINE_POINTS = 28 };
 
 /*
  * Two triangles are close if their centroids are within CLOSE times the mean of their longest sides. They
@@ -79,6 +79,13 @@ int em_filler_create(const em_rows *rows, const em_near_options *options, const 
     em_rule_init(&f->rule, options->points);
     em_rule_init(&f->close_rule, options->close_points ? options->close_points : FINE_POINTS);
     return ECHOMOT_OK;
+}
+
+double em_filler_bytes(const em_near_size *size)
+{
+    /* About a third of a panel's entries are not zero. The packer marks those of each vector. */
+    const double panel = (PANEL_VECTORS + SPARE_VECTORS) * (sizeof(float[EM_GROUP_ROWS]) + sizeof(uint16_t));
+    return fmin(size->threads * panel, 3 * sizeof(float) * size->values);
 }
 
 static em_triangle triangle_at(const em_filler *f, em_global place)
@@ -210,7 +217,7 @@ static int open_panel(em_filler *f, em_local first)
     panel->column = f->local_columns + first;
     panel->vectors_used = 0;
     TRY(EM_RESERVE(f->pool, panel->steady, panel->columns));
-    return EM_RESERVE(f->pool, panel->vector, vectors + PANEL_VECTORS / 16);
+    return EM_RESERVE(f->pool, panel->vector, vectors + SPARE_VECTORS);
 }
 
 static int list_sources(em_filler *f, const em_global *columns)

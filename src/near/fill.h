@@ -24,6 +24,9 @@ int em_filler_create(const em_rows *rows, const em_near_options *options, const 
                      em_global first_row, const em_global *columns, em_local column_count, em_packer *packer,
                      em_filler **filler);
 
+/** The work space of all threads' fillers. */
+double em_filler_bytes(const em_near_size *size);
+
 /** Fills in a tile whose first_row and rows are set. */
 int em_fill_tile(em_filler *filler, em_band_tile *tile);
 

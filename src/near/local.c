@@ -50,6 +50,14 @@ int em_local_terms_create(const em_rows *rows, const em_damping *damping, em_loc
     return em_ring_init(&(*terms)->carry, 1, layout.waves, layout.rows, pool);
 }
 
+em_footprint em_local_terms_footprint(const em_near_size *size)
+{
+    em_footprint f = {.wave = sizeof(float) * (EM_DAMPERS * size->columns + 2 * size->rows)};
+    for (em_damper damper = 0; damper < EM_DAMPERS; damper++)
+        f.shared += em_local_matrix_bytes(size, damper);
+    return f;
+}
+
 int em_local_oldest_lag(const em_damping *damping)
 {
     int oldest = 0;

@@ -15,6 +15,8 @@ typedef struct em_local_terms em_local_terms;
 int em_local_terms_create(const em_rows *rows, const em_damping *damping, em_local_layout layout,
                           em_pool *pool, em_local_terms **terms);
 
+em_footprint em_local_terms_footprint(const em_near_size *size);
+
 /** The greatest lag of any damper. */
 int em_local_oldest_lag(const em_damping *damping);
 

@@ -95,6 +95,19 @@ static int add_triangle(const assembly *a, em_local row, em_global t)
     return ECHOMOT_OK;
 }
 
+double em_local_matrix_entries(const em_near_size *size)
+{
+    /* A function meets those of its two triangles, and those of the triangles that face them. */
+    const double own = 5, for_a_facing = 1.5;
+    return size->rows * (own + for_a_facing * size->facings);
+}
+
+double em_local_matrix_bytes(const em_near_size *size, em_damper damper)
+{
+    const double entries = size->damping->filter[damper].taps > 0 ? em_local_matrix_entries(size) : 0;
+    return sizeof(size_t) * size->rows + (sizeof(em_local) + sizeof(double)) * entries;
+}
+
 int em_local_matrix_init(em_local_matrix *matrix, const em_rows *rows, const em_damping *damping,
                          em_damper damper, const em_local_layout *layout, em_pool *pool)
 {

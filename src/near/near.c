@@ -8,6 +8,9 @@
 /* A thread's work space: the gathered currents, and for sweeps a tile's sums. */
 enum { SUM_FLOATS = EM_TILE_ROWS * EM_MAX_SPAN * EM_WAVE_LANES };
 
+/* On ordinary meshes, so many values share an em_band_vector, and so many an em_sweep_row. */
+static const double VECTOR_VALUES = 8.7, SWEEP_ROW_VALUES = 25;
+
 struct em_near {
     em_pool pool;
     em_timers *timers;
@@ -121,6 +124,25 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     for (int thread = 0; thread < near->threads; thread++)
         em_pool_free(&near->packers[thread].scratch);
     return allocate_march(near);
+}
+
+double em_near_expected_lag(const em_near_size *size)
+{
+    return fmax(size->oldest_lag, size->damping ? em_local_oldest_lag(size->damping) : 0);
+}
+
+em_footprint em_near_footprint(const em_near_size *size)
+{
+    const double banded = sizeof(float) + sizeof(em_band_vector) / VECTOR_VALUES,
+                 swept = sizeof(float) + sizeof(uint16_t) + sizeof(em_sweep_row) / SWEEP_ROW_VALUES;
+    const em_footprint f = {.shared = banded * size->values + sizeof(em_global) * size->columns,
+                            .wave =
+                                sizeof(float) * (em_near_expected_lag(size) + EM_MAX_SPAN) * size->columns +
+                                em_halo_bytes(0, size->columns - size->rows, 1),
+                            .sweep = (swept - banded) * size->values,
+                            .setup = em_filler_bytes(size) + sizeof(em_z1_entry) * size->z1_entries +
+                                     em_z1_rows_bytes(size->z1_entries)};
+    return size->damping ? em_footprint_sum(f, em_local_terms_footprint(size)) : f;
 }
 
 int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_options *options, int waves,

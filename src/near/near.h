@@ -19,6 +19,11 @@ int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_o
                    em_timers *timers, em_pool *z1_pool, em_z1_rows *z1, em_near **near);
 void em_near_destroy(em_near **near);
 
+em_footprint em_near_footprint(const em_near_size *size);
+
+/** What em_near_oldest_lag is expected to give. */
+double em_near_expected_lag(const em_near_size *size);
+
 /** The greatest lag on this rank. */
 int em_near_oldest_lag(const em_near *near);
 

@@ -12,6 +12,11 @@ typedef struct {
     float *value;
 } em_z1_rows;
 
+static inline double em_z1_rows_bytes(double entries)
+{
+    return (sizeof(em_global) + sizeof(float)) * entries;
+}
+
 /**
  * Lists, ascending in the growing array *list, rows [first, end) and all their columns. `offset` is the
  * number of the rank's first row.

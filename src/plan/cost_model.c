@@ -1,164 +1,253 @@
 #include "plan/cost_model.h"
 
 #include "far/far.h"
+#include "far/m2l.h"
 #include "far/offsets.h"
-#include "far/top/kernel.h"
+#include "far/top/top.h"
 #include "far/transform.h"
+#include "near/near.h"
 #include "near/sweep.h"
+#include "plan/march_size.h"
+#include "solve/solve.h"
 
-/* Seconds, as measured with AVX-512. They are fixed, so that a case gets the same plan on every machine. */
-static const double FRESH_BYTE = 1.2e-9;     /* touched for the first time */
-static const double STREAMED_BYTE = 5e-11;   /* read from memory */
-static const double M2L_PRODUCT = 1.5e-11;   /* a multiply-add in M2L */
-static const double DENSE_PRODUCT = 2.2e-11; /* one in a small matrix product */
-static const double PAIR = 6e-8;             /* the fill of a near pair of triangles, */
-static const double PAIR_RADIUS = 5e-8;      /* and each radius at which it is integrated */
-static const double NEAR_VALUE = 1.6e-11;    /* a stored value's multiply-add in the near march, */
-static const double NEAR_READ = 2.6e-10;     /* and each time that it is read */
-static const double SWEEP_VALUE = 1.7e-11;   /* both, for one wave of a sweep */
-static const double FFT_POINT = 1.6e-9;      /* of the top's transforms */
-static const double Z1_ENTRY = 3.5e-9;       /* through all iterations of a solve */
-static const double ROW_STEP = 1.6e-8;       /* a row in a step's solve, incident field or output */
-static const double SOLVE_CALL = 6e-5;       /* PETSc's overhead */
+#include <limits.h>
 
-/* Bytes. The unnamed numbers in the functions below are the sizes of each module's arrays and minor times. */
+const em_unit_costs EM_UNIT_COSTS = {
+    .fresh_byte = 1.2e-9,
+    .streamed_byte = 5e-11,
+    .m2l_product = 1.5e-11,
+    .dense_product = 2.2e-11,
+    .pair = 6e-8,
+    .pair_radius = 5e-8,
+    .near_value = 1.6e-11,
+    .near_read = 2.6e-10,
+    .sweep_value = 1.7e-11,
+    .fft_point = 1.6e-9,
+    .z1_setup = 3e-7,
+    .z1_entry = 3.5e-9,
+    .row_step = 1.6e-8,
+    .solve_call = 6e-5,
+    .m2l_kernel = 8e-9,
+    .m2l_pair = 1e-7,
+    .leaf_entry = 8e-9,
+    .leaf_row = 3e-9,
+    .top_kernel = 1e-9,
+    .triangle = 1e-6,
+};
+
+/* How often an operator passes over its data, and the share of the delay lines that M2L reads in an interval.
+ */
+static const double TRANSFORM_PASSES = 2, M2M_PASSES = 3, TRANSPOSE_PASSES = 8, M2L_PAST_SHARE = 0.5;
+
+/* The products of M2M and L2L take this much longer than the other dense ones. */
+static const double M2M_SLOWDOWN = 1.3;
+
+/*
+ * Beyond the spread of its distances, an M2L kernel has LEAST_TAPS lags, and some for each lag of smoothing.
+ * The smoothing counts for at most SMOOTHED_TIMES intervals, or LEAST_SMOOTHING lags if that is more.
+ */
+static const double LEAST_TAPS = 3, TOP_SMOOTHING_TAPS = 0.9, SMOOTHING_TAPS = 1.6;
+static const double SMOOTHED_TIMES = 1.5, LEAST_SMOOTHING = 4;
+
+/* Bytes that belong to no module of the solver, as measured. */
 static const double PROGRAM = 55e6;            /* when idle */
-static const double PANEL = 28e6;              /* of each thread, in the fill */
 static const double REPLICATED_TRIANGLE = 150; /* the mesh, tree and rows that all ranks hold */
 static const double PLANNING_TRIANGLE = 110;   /* more, while the plan is made */
 
-static void add_near(const em_work_counts *c, int threads, em_rank_cost *f)
+/* The points of the default rule. Others change the excitation's memory by too little to matter. */
+enum { TEST_POINTS = 3 };
+
+static const double FLOAT = sizeof(float);
+
+typedef struct {
+    const em_unit_costs *unit;
+    const em_work_counts *counts;
+    const em_far_scheme *scheme;
+    int threads;
+} job;
+
+static em_near_size near_size(const job *j)
 {
-    const double values = c->near_pairs * c->near.values, z1 = c->rows * c->near.z1_entries;
-    f->setup_seconds += c->near_pairs * (PAIR + PAIR_RADIUS * c->near.radii) + 3e-7 * z1;
-    f->shared_bytes += 4.46 * values + 16 * z1 + 200 * c->rows + 12 * c->columns;
-    f->wave_bytes += 4 * (c->near.oldest_lag + EM_MAX_SPAN + 4) * c->columns + 250 * c->rows;
-    f->sweep_bytes = 1.7 * values;
-    f->setup_bytes += fmax(fmin(threads * PANEL, 12 * values) + 20 * z1, 45 * z1);
-    em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
-    near->multiply_adds = values - z1;
-    near->seconds = NEAR_VALUE * values + NEAR_READ * c->near_pairs * c->near.reads;
-    near->message_bytes = 4 * (c->columns - c->rows);
-    f->step[EM_PHASE_SOLVE].seconds = SOLVE_CALL + Z1_ENTRY * z1 + ROW_STEP * c->rows;
-    f->step[EM_PHASE_INCIDENT].seconds = f->step[EM_PHASE_OUTPUT].seconds = ROW_STEP * c->rows;
+    const em_work_counts *c = j->counts;
+    return (em_near_size){
+        .rows = c->rows,
+        .columns = c->columns,
+        .values = c->near_pairs * c->near.values,
+        .z1_entries = c->rows * c->near.z1_entries,
+        .oldest_lag = c->near.oldest_lag,
+        .damping = c->damping,
+        .facings = c->damping ? c->damping->facing_start[(em_global)c->triangles] / c->triangles : 0,
+        .threads = j->threads};
 }
 
-static void add_m2l(const em_work_counts *c, const em_far_scheme *scheme, int depth, int threads,
-                    em_rank_cost *f)
+static void add_near(const job *j, const em_near_size *size, em_rank_cost *f)
 {
-    const em_far_level *level = &scheme->level[depth];
-    const em_level_counts *count = &c->level[depth];
-    const em_list_counts *list = &count->list[depth == c->top];
+    const em_unit_costs *u = j->unit;
+    const em_work_counts *c = j->counts;
+    f->memory = em_footprint_sum(f->memory, em_near_footprint(size));
+    f->setup_seconds += c->near_pairs * (u->pair + u->pair_radius * c->near.radii);
+    em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
+    near->multiply_adds = size->values - size->z1_entries;
+    near->seconds = u->near_value * size->values + u->near_read * c->near_pairs * c->near.reads;
+    near->message_bytes = FLOAT * (c->columns - c->rows);
+}
+
+static void add_dampers(const job *j, const em_near_size *size, em_rank_cost *f)
+{
+    const em_damping *damping = size->damping;
+    f->memory.shared += j->counts->triangles * (sizeof *damping->coefficient + sizeof *damping->facing_start +
+                                                sizeof *damping->facing * size->facings);
+    for (em_damper damper = 0; damper < EM_DAMPERS; damper++)
+        f->damper_seconds += j->unit->streamed_byte * (FLOAT * damping->filter[damper].taps * size->rows +
+                                                       em_local_matrix_bytes(size, damper));
+    f->step[EM_PHASE_NEAR_MARCH].seconds += f->damper_seconds;
+}
+
+static void add_solve(const job *j, const em_near_size *size, em_rank_cost *f)
+{
+    const em_unit_costs *u = j->unit;
+    f->memory = em_footprint_sum(f->memory, em_solve_footprint(size->rows, size->z1_entries));
+    f->setup_seconds += u->z1_setup * size->z1_entries;
+    f->step[EM_PHASE_SOLVE].seconds =
+        u->solve_call + u->z1_entry * size->z1_entries + u->row_step * size->rows;
+    f->step[EM_PHASE_INCIDENT].seconds = f->step[EM_PHASE_OUTPUT].seconds = u->row_step * size->rows;
+}
+
+/* Returns the level's size, much of which follows from M2L's lags. */
+static em_stage_size add_m2l(const job *j, int depth, em_rank_cost *f)
+{
+    const em_unit_costs *u = j->unit;
+    const bool is_top = depth == j->counts->top;
+    const em_far_level *level = &j->scheme->level[depth];
+    const em_level_counts *count = &j->counts->level[depth];
+    const em_list_counts *list = &count->list[is_top];
     const double times = em_level_times(level), rows = times * EM_MOMENTS, nodes = em_level_nodes(level);
     const double spectrum = 2.0 * em_frequencies(level->space_order);
-    const double lags_a_width = level->width / em_level_tau(level, scheme->cfie.step);
-    const double taps = 3 + fmin(level->smoothing, fmax(4, 1.5 * times)) * (depth == c->top ? 0.9 : 1.6);
-    const double past =
-        4 * count->sources * (list->farthest * lags_a_width + taps / 2 - 1 + times) * EM_MOMENTS * spectrum;
-    const double kernel_lags = list->offsets * lags_a_width + taps * list->offset_count;
-    const double kernels = 4 * kernel_lags * EM_KERNELS * spectrum, matrices = 4 * nodes * spectrum;
-    f->wave_bytes += past + 4 * count->cells * (rows + EM_MOMENTS) * nodes;
-    f->shared_bytes +=
-        kernels + matrices + 24 * list->pairs + threads * 4 * fmax(rows, 56) * (spectrum + nodes) +
-        4 * rows * (count->cells * (spectrum + 2 * nodes) + (3 * count->sources - 2 * count->cells) * nodes);
-    f->setup_seconds += 8e-9 * kernel_lags * EM_KERNELS * spectrum + 1e-7 * list->pairs;
+    const double lags_a_width = level->width / em_level_tau(level, j->scheme->cfie.step);
+    const double taps = LEAST_TAPS + fmin(level->smoothing, fmax(LEAST_SMOOTHING, SMOOTHED_TIMES * times)) *
+                                         (is_top ? TOP_SMOOTHING_TAPS : SMOOTHING_TAPS);
+    const em_stage_size size = {.level = level,
+                                .threads = j->threads,
+                                .cells = count->cells,
+                                .sources = count->sources,
+                                .parents = count->parents,
+                                .leaf_rows = count->leaf_rows,
+                                .pairs = list->pairs,
+                                .kernel_lags = list->offsets * lags_a_width + taps * list->offset_count,
+                                .slots = list->farthest * lags_a_width + taps / 2};
+    const double kernels = em_offset_kernels_bytes(&size), past = em_m2l_footprint(&size).wave;
+    f->setup_seconds += u->m2l_kernel * kernels / FLOAT + u->m2l_pair * list->pairs;
 
     em_phase_cost *m2l = &f->step[EM_PHASE_M2L];
     const double products = 2 * (list->spread * lags_a_width + taps * list->pairs) * rows * spectrum;
     m2l->multiply_adds += products / level->steps;
-    m2l->seconds += (M2L_PRODUCT * products + STREAMED_BYTE * (past / 2 + kernels)) / level->steps;
-    m2l->message_bytes += 4 * (count->sources - count->cells) * rows * nodes / level->steps;
-    f->step[EM_PHASE_TRANSFORM].seconds += (count->sources + count->cells) * rows * spectrum *
-                                           (DENSE_PRODUCT * nodes / 2 + 8 * STREAMED_BYTE) / level->steps;
+    m2l->seconds +=
+        (u->m2l_product * products + u->streamed_byte * (M2L_PAST_SHARE * past + kernels)) / level->steps;
+    m2l->message_bytes += FLOAT * (count->sources - count->cells) * rows * nodes / level->steps;
+    f->step[EM_PHASE_TRANSFORM].seconds +=
+        (count->sources + count->cells) * rows * spectrum *
+        (u->dense_product * nodes / 2 + u->streamed_byte * TRANSFORM_PASSES * FLOAT) / level->steps;
+    return size;
 }
 
-static void add_leaves(const em_work_counts *c, const em_far_scheme *scheme, int depth, em_rank_cost *f)
+static void add_leaves(const job *j, int depth, em_rank_cost *f)
 {
-    const em_far_level *level = &scheme->level[depth];
-    const em_level_counts *count = &c->level[depth];
+    const em_unit_costs *u = j->unit;
+    const em_far_level *level = &j->scheme->level[depth];
+    const em_level_counts *count = &j->counts->level[depth];
     const double entries = count->leaf_rows * em_level_floats(level);
-    f->shared_bytes += 8 * entries + count->leaf_rows * (10.0 * level->steps + 30);
-    f->setup_seconds += 8e-9 * entries;
+    f->setup_seconds += u->leaf_entry * entries;
     f->step[EM_PHASE_UPWARD].seconds +=
-        entries * (4 * STREAMED_BYTE + DENSE_PRODUCT * em_level_times(level)) / level->steps;
+        entries * (u->streamed_byte * FLOAT + u->dense_product * em_level_times(level)) / level->steps;
     f->step[EM_PHASE_DOWNWARD].seconds +=
-        entries * (4 * STREAMED_BYTE / level->steps + DENSE_PRODUCT) + 3e-9 * count->leaf_rows;
+        entries * (u->streamed_byte * FLOAT / level->steps + u->dense_product) +
+        u->leaf_row * count->leaf_rows;
     f->step[EM_PHASE_UPWARD].message_bytes +=
-        4 * count->foreign_rows * (2.0 * level->steps + 2) / level->steps;
+        FLOAT * count->foreign_rows * (2.0 * level->steps + 2) / level->steps;
 }
 
-static void add_m2m_l2l(const em_work_counts *c, const em_far_scheme *scheme, int depth, em_rank_cost *f)
+static void add_m2m_l2l(const job *j, int depth, em_rank_cost *f)
 {
-    const em_far_level *child = &scheme->level[depth], *parent = child - 1;
-    const double transfer = (double)em_level_nodes(child) * em_level_nodes(parent);
-    const double floats = c->level[depth].parents * em_level_floats(parent);
-    f->shared_bytes += 64 * transfer + 4 * floats * em_level_times(parent);
-    f->wave_bytes += 4 * floats * (2 * child->time_order + parent->time_order);
-    const double products = c->level[depth].cells * em_level_times(child) * EM_MOMENTS * transfer;
+    const em_far_level *child = &j->scheme->level[depth], *parent = child - 1;
+    const em_level_counts *count = &j->counts->level[depth];
+    const double products = count->cells * em_level_floats(child) * em_level_nodes(parent);
+    const double bytes = FLOAT * count->parents * em_level_floats(parent);
     const double seconds =
-        (1.3 * DENSE_PRODUCT * products + 12 * STREAMED_BYTE * floats * em_level_times(child)) / child->steps;
+        (j->unit->dense_product * M2M_SLOWDOWN * products + j->unit->streamed_byte * M2M_PASSES * bytes) *
+        em_level_times(child) / child->steps;
     f->step[EM_PHASE_UPWARD].seconds += seconds;
     f->step[EM_PHASE_DOWNWARD].seconds += seconds;
 }
 
-/* This rank's share of `count` items as FFTW-MPI deals them: ceil(count / ranks) each, until none is left. */
-static double block_of(const em_work_counts *c, double count)
+/* Returns how many past steps of the current the far field depends on. */
+static int add_top(const job *j, em_rank_cost *f)
 {
-    const double block = ceil(count / c->ranks);
-    return fmax(0, fmin(block, count - block * c->rank));
+    const em_unit_costs *u = j->unit;
+    const em_work_counts *c = j->counts;
+    const em_far_level *level = &j->scheme->level[c->top];
+    const em_level_counts *count = &c->level[c->top];
+    const em_top_grid grid = em_top_grid_of(j->scheme, c->top, count->grid, count->diameter2);
+    const em_top_size s = em_top_size_of(level, &grid, count->all_cells, c->rank, c->ranks);
+    const double filtered = s.bundles * grid.padded[0] * EM_STRIP * em_level_times(level) * EM_MOMENTS;
+    f->memory = em_footprint_sum(f->memory, s.footprint);
+    f->setup_seconds += u->top_kernel * s.kernel_bytes;
+    em_phase_cost *top = &f->step[EM_PHASE_TOP];
+    top->multiply_adds = filtered * grid.lags / level->steps;
+    top->seconds =
+        u->dense_product * top->multiply_adds +
+        (u->streamed_byte * (s.footprint.wave + s.kernel_bytes + TRANSPOSE_PASSES * s.transposed_bytes) +
+         u->fft_point * (filtered + s.sheets * grid.bundles * EM_STRIP)) /
+            level->steps;
+    top->message_bytes = FLOAT * EM_STRIP *
+                         (s.sheets * (grid.bundles - s.bundles) + s.bundles * (s.all_sheets - s.sheets)) /
+                         level->steps;
+    return em_far_span(j->scheme, c->top, c->depth, count->diameter2);
 }
 
-/* Returns how many past steps of the current the far field depends on. */
-static double add_top(const em_work_counts *c, const em_far_scheme *scheme, em_rank_cost *f)
+static void add_far_and_march(const job *j, int near_lag, em_rank_cost *f)
 {
-    const em_far_level *level = &scheme->level[c->top];
-    const em_level_counts *count = &c->level[c->top];
-    const em_top_grid grid = em_top_grid_of(scheme, c->top, count->grid, count->diameter2);
-    const double times = em_level_times(level), batch = times * EM_MOMENTS,
-                 all_sheets = grid.nodes[0] * batch;
-    const double bundles = block_of(c, grid.bundles), sheets = block_of(c, all_sheets);
-    const double pencils = bundles * grid.padded[0] * EM_STRIP;
-    const double past = 4 * pencils * (grid.oldest + times - 2) * EM_MOMENTS;
-    const double kernel = 4 * bundles * (double)em_top_kernel_floats(&grid);
-    const double transposed = 4 * EM_STRIP * fmax(sheets * grid.bundles, bundles * all_sheets);
-    const double patches = sheets / all_sheets * c->level[c->top].all_cells * batch * level->space_order;
-    f->wave_bytes += past;
-    f->shared_bytes += kernel + 2 * transposed +
-                       patches * (16 + (c->ranks > 1 ? 12 : 4) * level->space_order * level->space_order);
-    f->setup_seconds += 1e-9 * kernel;
-    em_phase_cost *top = &f->step[EM_PHASE_TOP];
-    top->multiply_adds = pencils * batch * grid.lags / level->steps;
-    top->seconds = DENSE_PRODUCT * top->multiply_adds +
-                   (STREAMED_BYTE * (past + kernel + 8 * transposed) +
-                    FFT_POINT * (pencils * batch + sheets * grid.bundles * EM_STRIP)) /
-                       level->steps;
-    top->message_bytes =
-        (4 * EM_STRIP * (sheets * (grid.bundles - bundles) + bundles * (all_sheets - sheets))) / level->steps;
-    return em_far_span(scheme, c->top, c->depth, count->diameter2);
+    const em_work_counts *c = j->counts;
+    int horizon = 0, reach = 0;
+    for (int depth = c->top; depth <= c->depth; depth++) {
+        const em_far_level *level = &j->scheme->level[depth];
+        if (depth == c->top)
+            horizon = add_top(j, f);
+        else
+            add_m2m_l2l(j, depth, f);
+        const em_stage_size size = add_m2l(j, depth, f);
+        add_leaves(j, depth, f);
+        f->memory =
+            em_footprint_sum(f->memory, em_far_level_footprint(depth > c->top ? level - 1 : NULL, &size));
+        reach = c->level[depth].triangles > 0 ? em_max(reach, level->steps) : reach;
+    }
+    const int steps = em_march_past_steps(near_lag, horizon) + em_march_future_steps(reach);
+    f->memory = em_footprint_sum(f->memory, em_march_footprint(c->rows, steps, TEST_POINTS));
+}
+
+em_rank_cost em_cost_model_predict_at(const em_unit_costs *unit, const em_work_counts *counts,
+                                      const em_far_scheme *scheme, int threads)
+{
+    const job j = {unit, counts, scheme, threads};
+    const em_near_size size = near_size(&j);
+    em_rank_cost f = {.memory.shared = REPLICATED_TRIANGLE * counts->triangles};
+    add_near(&j, &size, &f);
+    if (size.damping)
+        add_dampers(&j, &size, &f);
+    add_solve(&j, &size, &f);
+    /* The near field and the solve have freed their work space before the far field is built. */
+    const double setup_peak =
+        fmax(f.memory.shared + f.memory.setup, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * counts->triangles);
+    add_far_and_march(&j, (int)fmin(em_near_expected_lag(&size), INT_MAX / 2), &f);
+    f.memory.setup = setup_peak - f.memory.shared;
+    f.setup_seconds +=
+        unit->fresh_byte * (f.memory.shared + f.memory.wave) + unit->triangle * counts->triangles;
+    f.memory.shared += PROGRAM;
+    return f;
 }
 
 em_rank_cost em_cost_model_predict(const em_work_counts *counts, const em_far_scheme *scheme, int threads)
 {
-    em_rank_cost f = {.shared_bytes = REPLICATED_TRIANGLE * counts->triangles};
-    add_near(counts, threads, &f);
-    double horizon = counts->near.oldest_lag + 4, reach = EM_MAX_SPAN;
-    const double before_far = f.shared_bytes;
-    for (int depth = counts->top; depth <= counts->depth; depth++) {
-        if (depth == counts->top)
-            horizon = fmax(horizon, add_top(counts, scheme, &f));
-        else
-            add_m2m_l2l(counts, scheme, depth, &f);
-        add_m2l(counts, scheme, depth, threads, &f);
-        add_leaves(counts, scheme, depth, &f);
-        reach = counts->level[depth].triangles > 0 ? fmax(reach, scheme->level[depth].steps) : reach;
-    }
-    f.wave_bytes += 4 * (horizon + reach) * counts->rows;
-    f.setup_bytes =
-        fmax(f.setup_bytes + before_far, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * counts->triangles) -
-        f.shared_bytes;
-    f.setup_seconds += FRESH_BYTE * (f.shared_bytes + f.wave_bytes) + 1e-6 * counts->triangles;
-    f.shared_bytes += PROGRAM;
-    return f;
+    return em_cost_model_predict_at(&EM_UNIT_COSTS, counts, scheme, threads);
 }
 
 double em_cost_model_step_seconds(const em_rank_cost *cost)
@@ -172,13 +261,13 @@ double em_cost_model_step_seconds(const em_rank_cost *cost)
 double em_cost_model_wave_seconds(const em_rank_cost *cost, int wave_block)
 {
     const em_phase_cost *near = &cost->step[EM_PHASE_NEAR_MARCH];
-    const double swept =
-        SWEEP_VALUE * near->multiply_adds * em_round_up(wave_block, EM_WAVE_LANES) / wave_block;
+    const double swept = cost->damper_seconds + EM_UNIT_COSTS.sweep_value * near->multiply_adds *
+                                                    em_round_up(wave_block, EM_WAVE_LANES) / wave_block;
     return em_cost_model_step_seconds(cost) + (wave_block >= EM_LEAST_SWEEP ? swept - near->seconds : 0);
 }
 
 double em_cost_model_peak_bytes(const em_rank_cost *cost, int wave_block)
 {
-    return cost->shared_bytes + (wave_block >= EM_LEAST_SWEEP ? cost->sweep_bytes : 0) +
-           fmax(cost->setup_bytes, wave_block * cost->wave_bytes);
+    const em_footprint *m = &cost->memory;
+    return m->shared + (wave_block >= EM_LEAST_SWEEP ? m->sweep : 0) + fmax(m->setup, wave_block * m->wave);
 }

@@ -102,7 +102,7 @@ static int choose_dampers(em_damping_request request, em_plan_method *method)
     em_damping *damping = NULL;
     if (method->damping > 0)
         TRY(em_plan_damping(method->tree, &method->far, request, &method->pool, &damping));
-    method->near.damping = damping;
+    method->near.damping = method->counts.damping = damping;
     return ECHOMOT_OK;
 }
 

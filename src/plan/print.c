@@ -5,6 +5,9 @@
 /* How much longer the kernels take than with AVX-512, and how well threads share a rank's work. */
 static const double SLOWDOWN[EM_ISA_COUNT] = {4, 1.7, 1}, THREAD_EFFICIENCY = 0.92;
 
+/* To start MPI and PETSc. */
+static const double START_SECONDS = 0.3;
+
 static void print_method(const em_plan *plan, FILE *stream)
 {
     const em_solver_options *options = &plan->spec->solver;
@@ -95,7 +98,8 @@ static double predict_seconds(const em_plan *plan)
     double most = 0;
     for (const em_rank_cost *f = plan->costs.of_rank; f < plan->costs.of_rank + plan->resources.ranks; f++)
         most = fmax(most, f->setup_seconds + steps * em_cost_model_wave_seconds(f, plan->outline.wave_block));
-    return 0.3 + most * SLOWDOWN[em_cpu_isa()] / (1 + THREAD_EFFICIENCY * (plan->resources.threads - 1));
+    return START_SECONDS +
+           most * SLOWDOWN[em_cpu_isa()] / (1 + THREAD_EFFICIENCY * (plan->resources.threads - 1));
 }
 
 void em_plan_print(const em_plan *plan, FILE *stream)

@@ -17,6 +17,12 @@ typedef struct {
     float *value;
 } em_csr;
 
+static inline double em_csr_bytes(double rows, double entries)
+{
+    const double padding = rows * (EM_ROW_PADDING - 1) / 2;
+    return sizeof(size_t) * rows + (sizeof(em_local) + sizeof(float)) * (entries + padding);
+}
+
 typedef struct {
     /** y = A x on rows [first, end). */
     void (*multiply)(const em_csr *a, em_local first, em_local end, int waves, const double *x, double *y);

@@ -82,3 +82,8 @@ int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, 
     em_pool_release(pool, f.diagonal);
     return ECHOMOT_OK;
 }
+
+double em_ilu_bytes(double rows, double entries)
+{
+    return 2 * em_csr_bytes(rows, (entries - rows) / 2) + sizeof(float) * rows;
+}

@@ -22,4 +22,7 @@ typedef struct {
 int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, double *value, em_pool *pool,
                   em_ilu *ilu);
 
+/** The memory of the factors, if no entry is dropped. */
+double em_ilu_bytes(double rows, double entries);
+
 #endif

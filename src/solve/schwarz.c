@@ -73,6 +73,13 @@ static int factor_parts(em_schwarz *s, Mat matrix, IS *sets)
     return status;
 }
 
+em_footprint em_schwarz_footprint(double rows, double entries)
+{
+    return (em_footprint){.shared =
+                              (sizeof(em_local) + sizeof(em_global)) * rows + em_ilu_bytes(rows, entries),
+                          .wave = sizeof(double) * rows};
+}
+
 int em_schwarz_create(Mat matrix, const em_z1_rows *rows, const em_z1_layout *layout, em_schwarz **schwarz)
 {
     MPI_Comm comm = PetscObjectComm((PetscObject)matrix);

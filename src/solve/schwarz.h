@@ -6,6 +6,7 @@
 #define EM_SCHWARZ_H
 
 #include "near/z1_rows.h"
+#include "tree/footprint.h"
 
 #include <petscmat.h>
 
@@ -26,5 +27,8 @@ void em_schwarz_destroy(em_schwarz **schwarz);
 
 /** Not collective. From `listed` [column][wave] to `out` [row][wave]. */
 void em_schwarz_apply(const em_schwarz *schwarz, const double *listed, double *out);
+
+/** Not collective. It leaves out the parts' overlap. */
+em_footprint em_schwarz_footprint(double rows, double entries);
 
 #endif

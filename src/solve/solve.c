@@ -6,6 +6,9 @@
 static const double TOLERANCE = 1e-8;
 enum { MOST_ITERATIONS = 2000 };
 
+/* What PETSc's flexible GMRES allocates for a solve of a dozen iterations or fewer. */
+enum { KRYLOV_VECTORS = 28 };
+
 /*
  * Smaller currents are stored as zero, to keep subnormal numbers and their slow arithmetic out of the
  * kernels.
@@ -41,6 +44,13 @@ static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, 
     if (direct)
         TRY_PETSC(KSPSetInitialGuessNonzero(s->ksp, PETSC_FALSE));
     return em_petsc_status(KSPSetUp(s->ksp));
+}
+
+em_footprint em_solve_footprint(double rows, double entries)
+{
+    const em_footprint f = {.shared = sizeof(double) * rows,
+                            .wave = sizeof(double) * (2 + KRYLOV_VECTORS) * rows};
+    return em_footprint_sum(f, em_z1_footprint(rows, entries));
 }
 
 int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,

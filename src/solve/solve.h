@@ -6,6 +6,7 @@
 
 #include "base/timers.h"
 #include "near/z1_rows.h"
+#include "tree/footprint.h"
 #include "tree/ring.h"
 
 typedef struct em_solve em_solve;
@@ -13,6 +14,9 @@ typedef struct em_solve em_solve;
 int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,
                     em_timers *timers, em_solve **solve);
 void em_solve_destroy(em_solve **solve);
+
+/** Not collective. For a rank's rows of Z1, with the default solver and preconditioner. */
+em_footprint em_solve_footprint(double rows, double entries);
 
 /**
  * Solves for J^b in `currents`, from a guess extrapolated from the earlier ones, and clears its right-hand

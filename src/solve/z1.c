@@ -166,6 +166,19 @@ static int offer_own(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
     return em_petsc_status(PCShellSetApply(pc, precondition));
 }
 
+/*
+ * The set-up holds three copies in PETSc's form: our arrays, the assembled matrix and the parts' blocks.
+ * Their indices are counted as ours, so that the plan does not depend on how PETSc was built.
+ */
+em_footprint em_z1_footprint(double rows, double entries)
+{
+    const double copy = (sizeof(em_global) + sizeof(double)) * entries;
+    const em_footprint f = {.shared = em_csr_bytes(rows, entries) + sizeof(em_global) * rows,
+                            .wave = sizeof(double) * rows,
+                            .setup = em_z1_rows_bytes(entries) + 3 * copy};
+    return em_footprint_sum(f, em_schwarz_footprint(rows, entries));
+}
+
 int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, int waves, em_phase_cost *cost,
                  em_pool *pool, double *row_scale, em_z1 **z1)
 {

@@ -4,6 +4,7 @@
 
 #include "base/timers.h"
 #include "near/z1_rows.h"
+#include "tree/footprint.h"
 
 #include <petscksp.h>
 
@@ -17,5 +18,8 @@ typedef struct em_z1 em_z1;
 int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, int waves, em_phase_cost *cost,
                  em_pool *pool, double *row_scale, em_z1 **z1);
 void em_z1_destroy(em_z1 **z1);
+
+/** Not collective. Its set-up includes the rows that it is given. */
+em_footprint em_z1_footprint(double rows, double entries);
 
 #endif

@@ -98,6 +98,11 @@ static void send_lists(em_halo *halo, const em_global *needed, em_global first_o
         *own = (route){.rank = own->rank, .count = own->count, .first = own->index[0]};
 }
 
+double em_halo_bytes(double count, double ghosts, double floats)
+{
+    return sizeof(em_local) * count + 2 * sizeof(float) * ghosts * floats;
+}
+
 int em_halo_create(MPI_Comm comm, const em_global *start, const em_global *needed, em_local count,
                    size_t floats, em_phase_cost *cost, em_pool *pool, em_halo **halo)
 {

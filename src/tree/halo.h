@@ -41,4 +41,7 @@ void em_halo_add_begin(em_halo *halo, em_halo_view listed, em_halo_view owned);
 /** Completes the exchange that is under way, if there is one. */
 void em_halo_end(em_halo *halo);
 
+/** The memory of a halo that lists `count` items, `ghosts` of them on other ranks, and sends as many. */
+double em_halo_bytes(double count, double ghosts, double floats);
+
 #endif

@@ -119,6 +119,30 @@ static int allocate(em_top *top)
     return EM_ALLOC(s->pool, top->work, 2 * top->work_floats * (size_t)s->threads);
 }
 
+/* A rank's share of `count` items as FFTW-MPI deals them: ceil(count / ranks) each, until none is left. */
+static double block_of(double count, int rank, int ranks)
+{
+    const double block = ceil(count / ranks);
+    return fmax(0, fmin(block, count - block * rank));
+}
+
+em_top_size em_top_size_of(const em_far_level *level, const em_top_grid *grid, double cells, int rank,
+                           int ranks)
+{
+    const double times = em_level_times(level), batch = times * EM_MOMENTS, p = level->space_order;
+    em_top_size s = {.all_sheets = grid->nodes[0] * batch, .bundles = block_of(grid->bundles, rank, ranks)};
+    s.sheets = block_of(s.all_sheets, rank, ranks);
+    s.kernel_bytes = sizeof(float) * s.bundles * (double)em_top_kernel_floats(grid);
+    s.transposed_bytes = sizeof(float[EM_STRIP]) * fmax(s.sheets * grid->bundles, s.bundles * s.all_sheets);
+    const double patches = s.sheets / s.all_sheets * cells * batch * p;
+    s.footprint.shared = s.kernel_bytes + 2 * s.transposed_bytes +
+                         patches * (sizeof(em_global) + sizeof(patch) + sizeof(float) * p * p) +
+                         em_halo_bytes(patches, ranks > 1 ? patches : 0, p * p);
+    s.footprint.wave =
+        sizeof(float[EM_STRIP]) * s.bundles * grid->padded[0] * (grid->oldest + times - 2) * EM_MOMENTS;
+    return s;
+}
+
 static fftwf_plan plan_columns(int length, int columns, float *from, float *to, int sign)
 {
     return fftwf_plan_many_dft(1, &length, columns, (fftwf_complex *)from, NULL, columns, 1,
