@@ -30,17 +30,17 @@ static double time_error2(double w, int smoothing)
     return saturated2(second * second + third * third + fourth * fourth);
 }
 
-/* About 1.5 times the least that kept aircraft, pipes and cavities stable. */
+/* About 1.3 times the least that kept aircraft, pipes and cavities stable. */
 double em_level_charge_damping(const em_far_level *level)
 {
     const double spacing = em_level_spacing(level);
-    return 0.06 * spacing * spacing;
+    return 0.048 * spacing * spacing;
 }
 
 /* The charge damper's inductance, which is proportional to its coefficient and to tau. */
 static double damper_error2(double coefficient, double omega, double tau)
 {
-    return saturated2(pow(coefficient * omega * omega * omega * tau, 2));
+    return saturated2(pow(1.6 * coefficient * omega * omega * omega * tau, 2));
 }
 
 double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth)

@@ -19,7 +19,7 @@ from support.program import PROJECT, add_program_option, output_of
 from support.runs import Failure, solve
 
 DIVISIONS = [8, 12, 16, 24, 32, 48, 64]
-DIRECT: Keys = {"solver.method": "direct"}
+DIRECT: Keys = {"solver.method": "direct", "solver.damping": 0}
 FAST6: Keys = {"solver.order": 6}
 LONG: Keys = {"time.steps": 4000, "output.every": 10}
 EQUATIONS: dict[str, Keys] = {"CFIE1": {}, "CFIE2": {"solver.equation": "cfie2"},
@@ -36,7 +36,7 @@ def by(name: str, method: Keys, choices: dict[str, Keys]) -> dict[str, Keys]:
 
 
 PARTS: dict[str, dict[str, Keys]] = {
-    "spheres": {"direct": DIRECT, **{f"FAST{p}": {"solver.order": p} for p in (4, 6, 8)}, "default": {}},
+    "spheres": {"direct": DIRECT, **{f"FAST{p}": {"solver.order": p} for p in (4, 6, 8)}, "tolerance": {"solver.damping": 0}},
     "equations": by("direct", DIRECT, EQUATIONS) | by("FAST6", FAST6, EQUATIONS),
     "derivatives": by("FAST6", FAST6, DERIVATIVES),
     "splines": by("direct", DIRECT, SPLINES),

@@ -26,7 +26,8 @@ from survey_bodies import KINDS, geometry
 
 LIGHT_SPEED = 299792458.0
 TOLERANCE = 1e-2  # the default
-EDGES_A_WAVELENGTH = (7, 10, 15, 30)
+# Each kind takes these in turn: levels, edges a wavelength, and triangles over --triangles.
+TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 15, 1), (1, 30, 0.7), (2, 10, 1), (3, 30, 1.8), (1, 15, 0.8), (2, 20, 1))
 COMPARED_STEPS = 400
 NOISE = 1e-6  # of the peak: what rounding leaves
 
@@ -40,14 +41,14 @@ class Outcome:
     damper_error: float = 0
 
 
-def mesh_body(options: argparse.Namespace, kind: str, random: Random, folder: Path) -> tuple[int, float]:
+def mesh_body(program: Path, kind: str, wanted: float, random: Random, folder: Path) -> tuple[int, float]:
     """Writes body.msh with about the wanted number of triangles, and gives their number and edge length."""
     (folder / "body.geo").write_text(geometry(kind, random))
     edge, count = 0.06, 0
     for _ in range(2):
-        edge *= np.sqrt(count / options.triangles) if count else 1
+        edge *= np.sqrt(count / wanted) if count else 1
         output_of("gmsh", "-2", folder / "body.geo", "-setnumber", "h", edge, "-o", folder / "body.msh")
-        count = int(output_of(options.echomot, "mesh", "info", folder / "body.msh").split()[1].strip(","))
+        count = int(output_of(program, "mesh", "info", folder / "body.msh").split()[1].strip(","))
     return count, edge
 
 
@@ -70,16 +71,17 @@ def most_levels(options: argparse.Namespace, case: Path, levels: int) -> int:
 
 def survey(options: argparse.Namespace, number: int) -> Outcome:
     random = Random(f"{options.seed} {number}")
-    kind, turn = list(KINDS)[number % len(KINDS)], number // len(KINDS)
-    ratio = EDGES_A_WAVELENGTH[(turn + number) % len(EDGES_A_WAVELENGTH)]
+    kind = list(KINDS)[number % len(KINDS)]
+    levels, ratio, size = TURNS[number // len(KINDS) % len(TURNS)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        triangles, edge = mesh_body(options, kind, random, folder)
+        triangles, edge = mesh_body(options.echomot, kind, size * options.triangles, random, folder)
         case = folder / "body.ini"
         case.write_text(f"[mesh]\nfile = body.msh\n[incident]\ntheta = {random.uniform(20, 160)}\n"
                         f"phi = {random.uniform(0, 360)}\npolarization = {random.choice(['theta', 'phi'])}\n"
                         f"max_frequency = {LIGHT_SPEED / (ratio * edge)}\n[output]\ncheckpoint_minutes = 0\n")
-        fast: dict[str, object] = {"solver.levels": most_levels(options, case, 1 + turn % 3)}
+        levels = most_levels(options, case, levels)
+        fast: dict[str, object] = {"solver.levels": levels}
         fast |= dict(assignment.split("=", 1) for assignment in options.set)
         row = f"| {number} | {kind} | {triangles} | {ratio} "
 
@@ -92,8 +94,8 @@ def survey(options: argparse.Namespace, number: int) -> Outcome:
             short: dict[str, object] = {"time.steps": COMPARED_STEPS}
             damped = march("damped.h5", plan | short)
             error = difference(damped, march("direct.h5", short | {"solver.method": "direct"}))
-            damper_error = difference(damped, march("weak.h5", plan | short | {"solver.damping": 1e-3,
-                                                                              "time.steps": COMPARED_STEPS // 2}))
+            weak = march("weak.h5", plan | {"solver.damping": 1e-3, "time.steps": COMPARED_STEPS // 2})
+            damper_error = difference(damped, weak)
         except Failure as failure:
             return Outcome(f"{row}| {failure} |")
         middle, end = late_levels(long)
@@ -111,7 +113,7 @@ def main() -> None:
     parser.add_argument("--bodies", type=int, default=104, help="how many, from number 0 on")
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="instead, these bodies")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--triangles", type=int, default=800, help="about so many in each body")
+    parser.add_argument("--triangles", type=int, default=600, help="about so many in a body")
     parser.add_argument("--steps", type=int, default=10000)
     parser.add_argument("--jobs", type=int, default=1, help="bodies at a time, each on one thread")
     options = parser.parse_args()

@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+import h5py
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -22,63 +23,66 @@ from bodies import write_body
 from support.program import (PROJECT, add_program_option, add_set_option, cpu_seconds, output_of, settings,
                              table)
 
+FILTER_ROWS = 14  # of the stored coefficients, after the last step
+
 
 class Problem(NamedTuple):
-    body: str  # also the name of its case in inputs/
-    frequency: float
-    reference: str  # in the names of the suite's files
-    limit: float  # dB
+    body: str  # the name of its case in inputs/, or of its mesh among the suite's files
+    references: tuple[tuple[float, str, float], ...]  # Hz, the part of the suite's file names, the limit in dB
     edge: float = 0  # of a new mesh, in place of the case's
-    keys: tuple[str, ...] = ()  # further changes to the case
 
 
+AIRCRAFT = ((2.58e9, "IV.A.s1.fx1", 0.2), (5.12e9, "IV.A.s1.f10", 0.4), (7e9, "IV.A.s1.fx2", 0.5),
+            (10.25e9, "IV.A.s1.fx3", 0.8))
+AIRCRAFT_CASE = "[incident]\ntheta = 90\nphi = 5:175:24\npolarization = theta, phi\n"
 PROBLEMS = {
-    "almond_3.5": Problem("almond", 3.5e9, "III.A.s1.fx1", 1.0),
-    "almond_7": Problem("almond", 7e9, "III.A.s1.fx3", 1.0, edge=0.005,
-                        keys=("time.step=7e-12", "solver.tolerance=3e-2")),
-    "thin_plate": Problem("thin_plate", 2.56e9, "II.B.sx1.f9", 0.5),
-    "plate": Problem("plate", 2.56e9, "II.A.sx1.f9", 0.5),
+    "almond_3.5": Problem("almond", ((3.5e9, "III.A.s1.fx1", 0.2),)),
+    "almond_7": Problem("almond", ((7e9, "III.A.s1.fx3", 0.5),), edge=0.005),
+    "thin_plate": Problem("thin_plate", ((2.56e9, "II.B.sx1.f9", 0.5),)),
+    "plate": Problem("plate", ((2.56e9, "II.A.sx1.f9", 0.5),)),
+    "aircraft_AA": Problem("aircraft_AA.off", AIRCRAFT),
+    "aircraft_BB": Problem("aircraft_BB.off", AIRCRAFT),
 }
 
 
-def read_reference(folder: Path, problem: Problem, polarization: str) -> tuple[np.ndarray, np.ndarray]:
-    """The angles phi, and dBsm."""
-    name = f"ref_rcs.{problem.reference}.{polarization}.txt"
-    path = next(folder.rglob(name), None)
-    if path is None:
-        sys.exit(f"there is no {name} under {folder}")
-    columns = np.loadtxt(path)
-    return columns[:, 2], columns[:, 3]
+def find(folder: Path, name: str) -> Path:
+    return next(folder.rglob(name), None) or sys.exit(f"there is no {name} under {folder}")
 
 
-def solve(problem: Problem, folder: Path, options: argparse.Namespace) -> tuple[str, float]:
-    """The output of echomot rcs, and the CPU seconds that it took from the mesh."""
-    keys = [f"output.file={folder / 'result.h5'}", f"incident.max_frequency={problem.frequency}"]
-    keys += problem.keys
+def fade_out(result: Path) -> None:
+    """Lets the stored current sink to zero over the run's last 45%, so that the cut adds no ripple."""
+    with h5py.File(result, "r+") as file:
+        for wave in file["waves"].values():
+            rows = len(wave["coefficients"])
+            share = np.clip((np.arange(rows) - 0.55 * rows) / (0.45 * rows - FILTER_ROWS), 0, 1)
+            wave["coefficients"][...] *= np.cos(np.pi / 2 * share)[:, None] ** 2
+
+
+def solve(problem: Problem, result: Path, options: argparse.Namespace) -> None:
+    keys = [f"output.file={result}", f"incident.max_frequency={problem.references[-1][0]}"]
+    case = PROJECT / f"inputs/{problem.body}.ini"
+    if problem.references is AIRCRAFT:
+        case = result.with_suffix(".ini")
+        case.write_text(AIRCRAFT_CASE)
+        keys.append(f"mesh.file={find(options.data, problem.body)}")
     if problem.edge:
-        write_body(folder / "body.off", problem.body, problem.edge)
-        keys.append(f"mesh.file={folder / 'body.off'}")
-    start = cpu_seconds()
-    output_of(options.echomot, "run", PROJECT / f"inputs/{problem.body}.ini", *settings(keys + options.set))
-    csv = output_of(options.echomot, "rcs", folder / "result.h5", "--frequency", problem.frequency,
-                    "--monostatic")
-    return csv, cpu_seconds() - start
+        write_body(result.with_suffix(".off"), problem.body, problem.edge)
+        keys.append(f"mesh.file={result.with_suffix('.off')}")
+    if options.fade:
+        keys.append(f"time.steps={options.fade}")
+    output_of(options.echomot, "run", case, *settings(keys + options.set))
+    if options.fade:
+        fade_out(result)
 
 
-def validate(name: str, options: argparse.Namespace) -> bool:
-    problem = PROBLEMS[name]
-    references = [read_reference(options.data, problem, polarization) for polarization in "VH"]
-    with tempfile.TemporaryDirectory() as folder:
-        csv, seconds = solve(problem, Path(folder), options)
-    (options.output / f"{name}.csv").write_text(csv)
-    rows = table(csv)
-
+def compare(rows: np.ndarray, reference_name: str, title: str, data: Path, picture: Path) -> list[float]:
+    """Draws both polarisations over their references, and gives their errors."""
     figure = Figure((9, 3.4), layout="constrained")
-    figure.suptitle(f"{problem.body.replace('_', ' ').capitalize()} at {problem.frequency / 1e9:g} GHz")
+    figure.suptitle(title)
     errors = []
     for k, axes in enumerate(figure.subplots(1, 2, sharey=True)):
         phi, ours = rows["phi_deg"][k::2], rows[("rcs_theta_dbsm", "rcs_phi_dbsm")[k]][k::2]
-        angles, reference = references[k]
+        angles, reference = np.loadtxt(find(data, f"ref_rcs.{reference_name}.{'VH'[k]}.txt"))[:, 2:4].T
         floor = reference.max() - 80
         ours, reference = np.maximum(ours, floor), np.maximum(reference, floor)
         errors.append(abs(ours - np.interp(phi, angles, reference)).mean())
@@ -90,16 +94,38 @@ def validate(name: str, options: argparse.Namespace) -> bool:
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("RCS (dBsm)")
     figure.axes[0].legend(fontsize="x-small")
-    figure.savefig(options.output / f"{name}.png", dpi=90)
-    print(f"{name:11} V {errors[0]:.2f} dB, H {errors[1]:.2f} dB (limit {problem.limit}); "
-          f"{len(rows)} waves in {seconds:.1f} CPU s", flush=True)
-    return max(errors) <= problem.limit
+    figure.savefig(picture, dpi=90)
+    return errors
+
+
+def validate(name: str, options: argparse.Namespace) -> bool:
+    problem = PROBLEMS[name]
+    find(options.data, f"ref_rcs.{problem.references[0][1]}.V.txt")  # before the run, not after it
+    start, passed = cpu_seconds(), True
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder) / "result.h5"
+        solve(problem, result, options)
+        for frequency, reference, limit in problem.references:
+            label = f"{name}_{frequency / 1e9:g}" if len(problem.references) > 1 else name
+            csv = output_of(options.echomot, "rcs", result, "--frequency", frequency, "--monostatic")
+            (options.output / f"{label}.csv").write_text(csv)
+            title = f"{problem.body.removesuffix('.off').replace('_', ' ')} at {frequency / 1e9:g} GHz"
+            errors = compare(table(csv), reference, title[0].upper() + title[1:], options.data,
+                             options.output / f"{label}.png")
+            print(f"{label:11} V {errors[0]:.2f} dB, H {errors[1]:.2f} dB (limit {limit}); "
+                  f"{len(table(csv))} waves in {cpu_seconds() - start:.1f} CPU s", flush=True)
+            passed &= max(errors) <= limit
+    return passed
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder that holds the suite's ref_rcs files, at any depth")
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
+    parser.add_argument("data", type=Path, help="a folder that holds the suite's files, at any depth")
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS)[:4],
+                        help="by default, all but the aircraft")
+    parser.add_argument("--fade", type=int, metavar="STEPS",
+                        help="march only so many steps and fade the current out, where a body rings far below "
+                             "the frequencies wanted")
     parser.add_argument("--output", type=Path, default=Path("."), help="the folder for curves and pictures")
     add_program_option(parser)
     add_set_option(parser)
