@@ -95,8 +95,22 @@ void EM_ISA_NAME(em_m2l_product)(const em_m2l_strip *strip, const em_m2l_pair *p
     }
 }
 
+/* Loads half a vector, and gives each of its floats twice. */
+KERNEL vfloat load_doubled(const float *from)
+{
+#if defined(EM_FOR_avx512)
+    return _mm512_permutexvar_ps(_mm512_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7),
+                                 _mm512_castps256_ps512(_mm256_loadu_ps(from)));
+#elif defined(EM_FOR_avx2)
+    return _mm256_permutevar_ps(_mm256_loadu2_m128(from, from), _mm256_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3));
+#else
+    return (vfloat){from[0], from[0], from[1], from[1]};
+#endif
+}
+
+/* A pass over one line prefetches half of the next, from `ahead` on. */
 KERNEL void real_tile(em_delay_line line, const float *past, int slot, const float *kernel, int lags,
-                      float *out, size_t stride, int first, int rows)
+                      float *out, size_t stride, int first, int rows, const float *ahead)
 {
     const size_t node = (size_t)line.moments * EM_STRIP;
     const float *ring = past + (size_t)first * EM_STRIP, *ring_end = ring + (size_t)line.slots * node;
@@ -105,8 +119,10 @@ KERNEL void real_tile(em_delay_line line, const float *past, int slot, const flo
     UNROLL
     for (int r = 0; r < rows; r++)
         sum[r] = (vfloat){0};
-    for (int lag = 0; lag < lags; lag++, kernel += EM_STRIP) {
-        const vfloat k = vfloat_hold(vfloat_load(kernel));
+    for (int lag = 0; lag < lags; lag++, kernel += EM_STRIP / 2, ahead += 2 * EM_STRIP) {
+        __builtin_prefetch(ahead, 0, 2);
+        __builtin_prefetch(ahead + EM_STRIP, 0, 2);
+        const vfloat k = vfloat_hold(load_doubled(kernel));
         UNROLL
         for (int r = 0; r < rows; r++)
             sum[r] += k * vfloat_load(x + r * EM_STRIP);
@@ -123,13 +139,16 @@ void EM_ISA_NAME(em_filter_line)(em_delay_line line, const float *past, int slot
                                  int lags, float *out, size_t stride)
 {
     const int total = line.times * line.moments;
-    for (int first = 0, rows; first < total; first += rows) {
+    const float *next = past + em_line_entries(line) * EM_STRIP;
+    for (int first = 0, pass = 0, rows; first < total; first += rows) {
         rows = next_tile(total - first, REAL_ROWS);
-        for (int lane = 0; lane < EM_STRIP; lane += FLOATS) {
+        for (int lane = 0; lane < EM_STRIP; lane += FLOATS, pass++) {
+            const float *ahead = next + (size_t)(pass % 2) * 2 * EM_STRIP * (size_t)lags;
             UNROLL
             for (int fixed = 6; fixed <= REAL_ROWS; fixed++)
                 if (rows == fixed)
-                    real_tile(line, past + lane, slot, kernel + lane, lags, out + lane, stride, first, fixed);
+                    real_tile(line, past + lane, slot, kernel + lane / 2, lags, out + lane, stride, first,
+                              fixed, ahead);
         }
     }
 }

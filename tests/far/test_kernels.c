@@ -31,14 +31,15 @@ static void check_filter(em_isa isa, em_delay_line line, int slot, int lags, em_
 {
     const size_t stride = 9 * EM_STRIP;
     const float *past = random_floats(pool, em_line_entries(line) * EM_STRIP, 4),
-                *kernel = random_floats(pool, lags * EM_STRIP, 5);
+                *kernel = random_floats(pool, lags * EM_STRIP / 2, 5);
     float *out = random_floats(pool, line.times * stride, 6);
     (*EM_ISA_PICK(em_filter_line, isa))(line, past, slot, kernel, lags, out, stride);
     const int width = line.moments * EM_STRIP;
     for (int at = 0; at < line.times * width; at++) {
         double sum = 0;
         for (int g = 0; g < lags; g++)
-            sum += (double)kernel[g * EM_STRIP + at % EM_STRIP] * past[(slot + g) % line.slots * width + at];
+            sum += (double)kernel[(g * EM_STRIP + at % EM_STRIP) / 2] *
+                   past[(slot + g) % line.slots * width + at];
         CHECK_BELOW(fabs(out[at / width * stride + at % width] - sum), 1e-5);
     }
 }

@@ -48,15 +48,15 @@ static void sum_over_y_and_z(const summation *s, int x, float *by_y)
 static void sum_over_x(const summation *s, int bundle, float *gathered, float *spectrum)
 {
     const em_top_grid *grid = s->grid;
-    const size_t count = (size_t)grid->z_frequencies, row = s->series * EM_STRIP;
+    const size_t count = (size_t)grid->z_frequencies, row = s->series * EM_BUNDLE;
     for (int x = 0; x < grid->nodes[0]; x++)
         for (int lane = 0; lane < EM_BUNDLE; lane++) {
             const int pencil = em_min(bundle * EM_BUNDLE + lane, grid->padded[1] * grid->z_frequencies - 1);
             const size_t y = (size_t)(pencil / grid->z_frequencies - s->first_y), z = (size_t)pencil % count;
             const float *from = s->by_x + ((size_t)x * (size_t)s->y_count + y) * s->series * count + z;
-            float *to = gathered + (size_t)x * row + 2 * (size_t)lane;
+            float *to = gathered + (size_t)x * row + (size_t)lane;
             for (size_t i = 0; i < s->series; i++)
-                to[i * EM_STRIP] = to[i * EM_STRIP + 1] = from[i * count];
+                to[i * EM_BUNDLE] = from[i * count];
         }
     s->stage->multiply(grid->padded[0] / 2 + 1, (int)row, grid->nodes[0],
                        (em_matrix){s->cosine[0], (size_t)grid->nodes[0]}, (em_matrix){gathered, row},
@@ -76,7 +76,7 @@ static int prepare(summation *s, em_pool *pool)
                     cosine_weight(grid, axis, axis == 1 ? s->first_y + k : k, node);
     }
     s->work_floats =
-        s->series * (size_t)em_max(grid->nodes[1] * grid->z_frequencies, grid->nodes[0] * EM_STRIP);
+        s->series * (size_t)em_max(grid->nodes[1] * grid->z_frequencies, grid->nodes[0] * EM_BUNDLE);
     TRY(EM_ALLOC(pool, s->work, s->work_floats * (size_t)s->stage->threads));
     return EM_ALLOC(pool, s->by_x,
                     (size_t)grid->nodes[0] * (size_t)s->y_count * s->series * (size_t)grid->z_frequencies);

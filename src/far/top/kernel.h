@@ -5,10 +5,10 @@
 #include "far/stage.h"
 #include "far/top/grid.h"
 
-/** The floats for one bundle: [x frequency up to padded[0] / 2][kernel][lag, oldest first][strip]. */
+/** The floats for one bundle: [x frequency up to padded[0] / 2][kernel][lag, oldest first][pencil]. */
 static inline size_t em_top_kernel_floats(const em_top_grid *grid)
 {
-    return (size_t)(grid->padded[0] / 2 + 1) * EM_KERNELS * (size_t)grid->lags * EM_STRIP;
+    return (size_t)(grid->padded[0] / 2 + 1) * EM_KERNELS * (size_t)grid->lags * EM_BUNDLE;
 }
 
 /** Fills in the spectrum, with the transforms' scale, for `count` bundles from `first`. */

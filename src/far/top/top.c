@@ -263,7 +263,7 @@ static void filter_pencil(const em_top *top, int interval, const float *kernel, 
         for (int time = 0, slot = first_slot; time < times; time++, slot = slot + 1 == slots ? 0 : slot + 1)
             for (int c = 0; c < line.moments; c++)
                 em_line_put(line, past, slot, c, own + (size_t)(time * EM_MOMENTS + c) * EM_STRIP, EM_STRIP);
-        top->filter(line, past, oldest_slot, kernel + (size_t)k * (size_t)top->grid.lags * EM_STRIP,
+        top->filter(line, past, oldest_slot, kernel + (size_t)k * (size_t)top->grid.lags * EM_BUNDLE,
                     top->grid.lags, own, (size_t)EM_MOMENTS * EM_STRIP);
         past += em_line_entries(line) * EM_STRIP;
     }
@@ -286,7 +286,7 @@ static void convolve_bundle(const em_top *top, int wave, int interval, ptrdiff_t
     /* Opposite frequencies share a kernel, so they come one after the other: 0, -1, 1, -2, 2, ... */
     for (int i = 0; i < g->padded[0]; i++, past += top->pencil_floats) {
         const int size = (i + 1) / 2, frequency = i % 2 ? g->padded[0] - size : size;
-        filter_pencil(top, interval, kernel + (size_t)size * EM_KERNELS * (size_t)g->lags * EM_STRIP, past,
+        filter_pencil(top, interval, kernel + (size_t)size * EM_KERNELS * (size_t)g->lags * EM_BUNDLE, past,
                       spectrum + (size_t)frequency * row);
     }
     fftwf_execute_dft(top->plan[X_BACKWARD], (fftwf_complex *)spectrum, (fftwf_complex *)values);
