@@ -26,6 +26,7 @@ struct em_excitation {
     em_cfie cfie;
     em_units units;
     em_rule rule;
+    bool differences;
     em_local rows;
     patch *patches;
 };
@@ -59,12 +60,13 @@ static void add_facet(em_excitation *excitation, const em_rows *rows, em_global 
 }
 
 int em_excitation_create(const em_rows *rows, em_global first, em_global end, const em_cfie *cfie, int points,
-                         em_units units, em_pool *pool, em_excitation **excitation)
+                         bool differences, em_units units, em_pool *pool, em_excitation **excitation)
 {
     TRY(EM_ALLOC(pool, *excitation, 1));
     em_excitation *made = *excitation;
     made->cfie = *cfie;
     made->units = units;
+    made->differences = differences;
     made->rows = end - first;
     em_rule_init(&made->rule, points);
     TRY(EM_ALLOC(pool, made->patches, em_divide_up(made->rows, PATCH_ROWS)));
@@ -109,10 +111,33 @@ static void test_facet(const em_excitation *excitation, const facet *f, const em
         tested[k] = f->half_side[k] * (moment - vec3_dot(corner[k], mean));
 }
 
+/*
+ * Replaces the rates at step b by differences of fourth order, whose sum over the steps from 0 on vanishes.
+ * That of a rough pulse's sampled rate does not, and would set loop currents drifting.
+ */
+static void take_differences(const em_incident *incident, int wave, int b, double step, int count,
+                             const vec3 *points, em_field *field)
+{
+    static const double weights[2][4] = {{0, -1, 26, -1}, {1, -27, 27, -1}};
+    for (int i = 0; i < count; i++)
+        field[i].e_rate = field[i].h_rate = vec3_of(0, 0, 0);
+    for (int k = 0; k < 4; k++) {
+        em_field at[FIELD_POINTS];
+        const double weight = weights[b > 0][k] / (24 * step);
+        em_incident_field(incident, wave, (b + k - 0.5) * step, count, points, at);
+        for (int i = 0; i < count; i++) {
+            field[i].e_rate = vec3_add_scaled(field[i].e_rate, weight, at[i].e);
+            field[i].h_rate = vec3_add_scaled(field[i].h_rate, weight, at[i].h);
+        }
+    }
+}
+
 void em_excitation_add(const em_excitation *excitation, const em_incident *incident, int first_wave,
                        int waves, int b, const em_ring *future)
 {
     const double time = (b + 1) * excitation->cfie.step * excitation->units.second;
+    const double step = excitation->cfie.step * excitation->units.second,
+                 reach = 2 * step * excitation->differences;
     const int points = excitation->rule.count, at_once = FIELD_POINTS / points;
 #pragma omp parallel for schedule(dynamic, 4)
     for (em_local first = 0; first < excitation->rows; first += PATCH_ROWS)
@@ -120,14 +145,17 @@ void em_excitation_add(const em_excitation *excitation, const em_incident *incid
             const patch *p = &excitation->patches[first / PATCH_ROWS];
             double from, until, tested[3 * PATCH_TRIANGLES];
             em_incident_window(incident, first_wave + wave, p->centre, p->radius, &from, &until);
-            if (time < from || time > until)
+            if (time < from - reach || time > until + reach)
                 continue;
             em_field field[FIELD_POINTS];
             for (int i = 0; i < p->count; i++) {
-                if (i % at_once == 0)
-                    em_incident_field(incident, first_wave + wave, time,
-                                      em_min(at_once, p->count - i) * points, p->points + (size_t)i * points,
-                                      field);
+                if (i % at_once == 0) {
+                    const int count = em_min(at_once, p->count - i) * points;
+                    const vec3 *at = p->points + (size_t)i * points;
+                    em_incident_field(incident, first_wave + wave, time, count, at, field);
+                    if (excitation->differences)
+                        take_differences(incident, first_wave + wave, b, step, count, at, field);
+                }
                 test_facet(excitation, &p->facets[i], field + (size_t)(i % at_once) * points,
                            tested + 3 * (size_t)i);
             }

@@ -10,9 +10,10 @@
 
 typedef struct em_excitation em_excitation;
 
-/** Not collective. For rows [first, end), with a rule of `points` points. It lives in `pool`. */
+/** Not collective. For rows [first, end), with a rule of `points` points. With `differences`, time
+ * derivatives are differences over the step. It lives in `pool`. */
 int em_excitation_create(const em_rows *rows, em_global first, em_global end, const em_cfie *cfie, int points,
-                         em_units units, em_pool *pool, em_excitation **excitation);
+                         bool differences, em_units units, em_pool *pool, em_excitation **excitation);
 
 /** Adds the right-hand side for J^b of `waves` waves, from `first_wave` on, to the ring. */
 void em_excitation_add(const em_excitation *excitation, const em_incident *incident, int first_wave,

@@ -43,8 +43,10 @@ static int allocate(em_march *m, em_global first, em_global end, int horizon, in
     TRY(em_ring_init(&m->future, em_march_future_steps(reach), waves, end - first, &m->pool));
     TRY(EM_ALLOC(&m->pool, m->planes, 2 * waves));
     TRY(em_norm_init(&m->norm, plan->rows, first, end, &m->pool));
+    const em_waveform_kind kind = plan->spec->incident.waveform;
+    const bool is_rough = kind == EM_WAVEFORM_SIN2 || kind == EM_WAVEFORM_TABLE;
     return em_excitation_create(plan->rows, first, end, &plan->method.near.cfie, plan->method.near.points,
-                                plan->units, &m->pool, &m->excitation);
+                                is_rough && plan->method.damping > 0, plan->units, &m->pool, &m->excitation);
 }
 
 static int build(em_march *m, em_pool *scratch)

@@ -319,7 +319,7 @@ int em_fill_tile(em_filler *filler, em_band_tile *tile)
         sum_panel(filler);
         if (filler->local) {
             em_local_terms_fill(filler->local, tile, &filler->panel);
-            em_panel_keep_steady_sums(&filler->panel);
+            (*EM_ISA_PICK(em_keep_steady_sums, em_cpu_isa()))(&filler->panel);
         }
         TRY(em_panel_pack(&filler->panel, filler->packer, tile));
     }

@@ -63,6 +63,7 @@ static inline void em_panel_add(em_panel *panel, int row, em_local column, int f
 }
 
 /** Gives each band its unrounded sum over the lags, by a change to one of its small entries. */
-void em_panel_keep_steady_sums(const em_panel *panel);
+typedef void em_steady_sums_kernel(const em_panel *panel);
+EM_ISA_DECLARE(em_steady_sums_kernel, em_keep_steady_sums);
 
 #endif

@@ -24,9 +24,9 @@ EN
 
 
 class ThinBodies(ScatteringTest):
-    def run_input(self, name, method=None, **keys):
+    def run_input(self, name, method=None, quiet=True, **keys):
         log = self.echomot("run", INPUTS / f"{name}.ini", *settings(**keys), method=method).stderr
-        self.assertNotIn("warning", log)
+        self.assertNotIn("warning" if quiet else "grow", log)
         return f"{name}.h5"
 
     def norms(self, result):
@@ -53,6 +53,12 @@ class ThinBodies(ScatteringTest):
             result = self.run_input("wire", mesh_file=INPUTS / "tube.off", solver_method=method,
                                     time_steps=10000, output_every=0)
             self.assertLess(self.norms(result)[-300:].max(), 1e-5, method)
+
+    def test_a_rough_pulse_leaves_no_loop_current(self):
+        result = self.run_input("plate", incident_max_frequency="", incident_length=0.3, incident_phi=50,
+                                incident_polarization="phi", mesh_max_edge=0.02, time_step=2e-11, time_steps=1000,
+                                solver_method="direct", quiet=False)
+        self.assertLess(self.norms(result)[-300:].max(), 5e-3)
 
     def test_a_slotted_box_shields_as_it_should(self):
         """The figures are from the direct method with an MFIE weight of 0.01, on the same mesh."""
