@@ -132,7 +132,8 @@ ECHOMOT_API int echomot_run_set_petsc_options(echomot_run *run, int count, const
 
 /**
  * Before the first step: prints the resolved case, the plan and its predicted cost to `stream`, which may be
- * NULL. It assumes so many ranks and threads, or the run's own where these are 0.
+ * NULL. It assumes so many ranks and threads, or the run's own where these are 0. It writes no file, and
+ * refuses what the run's set-up would, with the restart and PETSc options that are set by then.
  */
 ECHOMOT_API int echomot_run_dry(echomot_run *run, int ranks, int threads, FILE *stream);
 

@@ -35,11 +35,9 @@ static int run_case(const cli_arguments *arguments, echomot_case **spec, echomot
     CLI_TRY(echomot_case_read(MPI_COMM_WORLD, arguments->operands[0], spec));
     CLI_TRY(apply_settings(arguments, *spec));
     CLI_TRY(echomot_run_create(MPI_COMM_WORLD, *spec, NULL, run));
-    if (dry)
-        return echomot_run_dry(*run, ranks, threads, arguments->out);
     CLI_TRY(echomot_run_set_restart(*run, restart));
     CLI_TRY(echomot_run_set_petsc_options(*run, arguments->rest_count, (const char *const *)arguments->rest));
-    return echomot_run_to_end(*run);
+    return dry ? echomot_run_dry(*run, ranks, threads, arguments->out) : echomot_run_to_end(*run);
 }
 
 static int run_command(const cli_arguments *arguments)

@@ -18,7 +18,8 @@ enum {
     EM_LAG_CLASSES = 8,
     EM_MAX_SPAN = 16,
     EM_CHUNK = 16,
-    EM_MAX_GATHERED = 1 << 16
+    EM_MAX_GATHERED = 1 << 16,
+    EM_MOST_CHUNK_LAGS = EM_MAX_GATHERED / EM_CHUNK - 1
 };
 
 /** The span of each class: its least lag, which is also the number of steps that one pass computes. */

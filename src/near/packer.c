@@ -23,7 +23,7 @@ int em_packer_take(em_packer *packer, int lag_class, int values, size_t bytes, v
 
 int em_check_chunk(em_band_chunk chunk)
 {
-    return chunk.count < EM_MAX_GATHERED / EM_CHUNK
+    return chunk.count <= EM_MOST_CHUNK_LAGS
                ? ECHOMOT_OK
                : em_fail(ECHOMOT_ERR_INPUT, "time.step is far too short for a body of this size");
 }

@@ -4,7 +4,7 @@
 
 #include "near/panel.h"
 
-/** Refuses a chunk with more lags than a pass's work space holds. */
+/** Refuses a chunk with more lags than a pass's work space holds. plan/lags.h foresees this. */
 int em_check_chunk(em_band_chunk chunk);
 
 /** An entry of lag 0, which belongs to Z1. */

@@ -1,8 +1,10 @@
 #include "plan/method.h"
 
 #include "base/log.h"
+#include "base/text.h"
 #include "model/thickness.h"
 #include "plan/damping.h"
+#include "plan/lags.h"
 #include "plan/search.h"
 
 #include <string.h>
@@ -89,11 +91,39 @@ static int choose_tree(const em_plan_problem *problem, em_plan_method *method)
         TRY(em_plan_search(problem, &shape, &method->far));
     TRY(em_octree_create(problem->surface, shape, &method->tree));
     method->direct_because = why_not && options->method == EM_METHOD_AUTO ? why_not : NULL;
-    if (insisted && !em_plan_method_is_fast(method))
+    method->error = em_plan_error(&problem->model, &method->far, 1, method->tree->depth);
+    return ECHOMOT_OK;
+}
+
+/* Under method = auto, takes the other method if the cheaper one is refused. If both are, gives the first
+ * cause. */
+static int choose_tree_that_runs(const em_plan_problem *problem, em_plan_method *method)
+{
+    TRY(choose_tree(problem, method));
+    const int status = em_plan_check_lags(method->tree, &method->near.cfie);
+    em_solver_options options = *problem->options;
+    if (status != ECHOMOT_ERR_INPUT || options.method != EM_METHOD_AUTO || em_plan_insists_on_fmm(&options))
+        return status;
+    const char *cause = em_text_format(&method->pool, "%s", em_error_message());
+    if (!cause)
+        return ECHOMOT_ERR_MEMORY;
+    options.method = em_plan_method_is_fast(method) ? EM_METHOD_DIRECT : EM_METHOD_FMM;
+    em_plan_problem other = *problem;
+    other.options = &options;
+    em_octree_destroy(&method->tree);
+    int second = choose_tree(&other, method);
+    if (second == ECHOMOT_OK)
+        second = em_plan_check_lags(method->tree, &method->near.cfie);
+    return second == ECHOMOT_ERR_INPUT ? em_fail(status, "%s", cause) : second;
+}
+
+static int choose_and_count(const em_plan_problem *problem, em_plan_method *method)
+{
+    TRY(choose_tree_that_runs(problem, method));
+    if (em_plan_insists_on_fmm(problem->options) && !em_plan_method_is_fast(method))
         em_warn(
             "the triangles or the step are too large for the fast method's cells, so the direct method runs");
-    method->error = em_plan_error(&problem->model, &method->far, 1, method->tree->depth);
-    warn_of_instability(options, method);
+    warn_of_instability(problem->options, method);
     return em_work_counts_whole(method->tree, &method->near.cfie, problem->twin, &method->counts);
 }
 
@@ -124,7 +154,7 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
     int status = find_twins(surface->mesh, &scratch, &twin);
     problem.twin = twin;
     if (status == ECHOMOT_OK)
-        status = choose_tree(&problem, method);
+        status = choose_and_count(&problem, method);
     em_pool_free(&scratch);
     TRY(status);
     TRY(choose_dampers(request, method));

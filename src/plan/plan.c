@@ -3,6 +3,7 @@
 #include "plan/record.h"
 #include "plan/spectrum.h"
 #include "plan/step.h"
+#include "solve/solve.h"
 
 /* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
 static const double RINGING_TRANSITS = 4;
@@ -49,6 +50,16 @@ static int divide_among_ranks(em_plan *plan)
     return ECHOMOT_OK;
 }
 
+static int check_solve(const em_plan *plan)
+{
+    const em_global *start = plan->partition->row_start;
+    em_global most = 0;
+    for (int rank = 0; rank < plan->partition->ranks; rank++)
+        most = em_max(most, start[rank + 1] - start[rank]);
+    return em_solve_check_size(most * plan->method.counts.near.z1_entries,
+                               (double)plan->rows->count * plan->outline.wave_block);
+}
+
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan)
 {
@@ -59,6 +70,8 @@ int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *
     int status = choose_method(*plan);
     if (status == ECHOMOT_OK)
         status = divide_among_ranks(*plan);
+    if (status == ECHOMOT_OK)
+        status = check_solve(*plan);
     if (status != ECHOMOT_OK)
         em_plan_destroy(plan);
     return status;
@@ -95,6 +108,7 @@ int em_plan_check_memory(const em_plan *plan)
         : options->order && plan->outline.fast ? "set a solver.tolerance instead of solver.order"
         : plan->outline.fast                   ? "raise solver.tolerance"
         : options->method == EM_METHOD_DIRECT && !em_plan_why_not_fmm(options) ? "set solver.method = auto"
+        : options->method == EM_METHOD_AUTO && !em_plan_why_not_fmm(options)   ? "try solver.method = fmm"
                                                                                : "use a longer time.step";
     return em_fail(ECHOMOT_ERR_MEMORY,
                    "the run needs about %.3g GB of memory on its largest rank, which has %.3g GB "

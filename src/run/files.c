@@ -2,11 +2,11 @@
 
 #include "base/log.h"
 
-static int check_replaceable(const em_file_names *names, em_pool *pool)
+static int check_replaceable(const em_file_names *names, bool dry, em_pool *pool)
 {
     const bool has_checkpoint = em_disk_holds(names->checkpoint);
     if (!em_disk_holds(names->result)) {
-        if (has_checkpoint)
+        if (has_checkpoint && !dry)
             em_warn("removing %s, whose result is gone", names->checkpoint);
         return ECHOMOT_OK;
     }
@@ -23,7 +23,8 @@ static int check_replaceable(const em_file_names *names, em_pool *pool)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "%s holds an unfinished run; resume it with --restart, or replace it with --overwrite",
                        names->result);
-    em_warn("replacing %s, an unfinished run that left no checkpoint", names->result);
+    if (!dry)
+        em_warn("replacing %s, an unfinished run that left no checkpoint", names->result);
     return ECHOMOT_OK;
 }
 
@@ -32,9 +33,9 @@ static int claim(const em_output_options *options, bool *restart, em_pool *pool,
 {
     const em_file_names *names = &files->names;
     TRY(em_disk_names(options->file, &files->names));
-    TRY(em_disk_lock(names, &files->lock));
+    TRY(files->dry ? em_disk_check_lock(names) : em_disk_lock(names, &files->lock));
     if (!*restart)
-        return options->overwrite ? ECHOMOT_OK : check_replaceable(names, pool);
+        return options->overwrite ? ECHOMOT_OK : check_replaceable(names, files->dry, pool);
     if (em_disk_holds(names->result))
         return ECHOMOT_OK;
     if (em_disk_holds(names->checkpoint))

@@ -10,6 +10,7 @@
 typedef struct {
     em_file_names names;
     int lock; /* held by rank 0 */
+    bool dry; /* a claim then fails as it otherwise would, but writes and locks nothing */
 } em_run_files;
 
 /**

@@ -1,6 +1,7 @@
 #include "run/result.h"
 
 #include "run/restart.h"
+#include "store/disk.h"
 
 #include <string.h>
 
@@ -33,10 +34,22 @@ int em_run_result_adopt(em_output *output, const em_summary *earlier)
 }
 
 /* The room is for the requested steps, or else for 1.5 times `steps`. */
+static int capacity_for(const em_run_length *length, int steps)
+{
+    return length->requested > 0 ? length->requested : (int)fmin(1.5 * steps + 1, length->most);
+}
+
 int em_run_result_enlarge(em_output *output, const em_run_length *length, int steps)
 {
-    return em_output_rebuild(output, length->requested > 0 ? length->requested
-                                                           : (int)fmin(1.5 * steps + 1, length->most));
+    return em_output_rebuild(output, capacity_for(length, steps));
+}
+
+int em_run_result_check_room(const em_output *output, const em_run_length *length, const em_summary *earlier)
+{
+    if (earlier && length->requested == earlier->requested_steps)
+        return ECHOMOT_OK;
+    const int capacity = capacity_for(length, em_max(em_run_result_steps(output), length->expected));
+    return em_disk_check_room(output->spec.path, em_output_bytes(output, capacity));
 }
 
 int em_run_result_open(em_output *output, const em_run_length *length, const em_summary *earlier)

@@ -29,4 +29,7 @@ int em_run_result_steps(const em_output *output);
 /** Not collective. How many waves are not finished. */
 int em_run_result_waves_left(const em_output *output);
 
+/** Not collective. Fails if em_run_result_open would find no room on the disk. Writes nothing. */
+int em_run_result_check_room(const em_output *output, const em_run_length *length, const em_summary *earlier);
+
 #endif

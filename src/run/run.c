@@ -4,8 +4,10 @@
 #include "run/describe.h"
 #include "run/result.h"
 #include "solve/petsc_session.h"
+#include "solve/solve.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
 int em_run_create(MPI_Comm comm, const em_case *draft, const em_mesh *mesh, em_run **run)
 {
@@ -35,6 +37,40 @@ void em_run_destroy(em_run **run)
     EM_DESTROY(*run);
 }
 
+/* Leaves the wave count of `earlier` 0 unless there is a result to resume. */
+static int claim_files(em_run *run, bool dry, em_summary *earlier)
+{
+    em_run_inputs *inputs = &run->inputs;
+    run->files.dry = dry;
+    TRY(em_run_files_claim(inputs->comm, &inputs->spec->output, run->restart, &run->pool, &run->files,
+                           earlier));
+    if (earlier->wave_count == 0)
+        return ECHOMOT_OK;
+    return em_run_inputs_follow_mesh(inputs, run->files.names.result, earlier->identity.mesh_checksum);
+}
+
+static int check_petsc_options(em_run *run)
+{
+    /* Starting PETSc takes longer than most dry runs. */
+    int any = run->option_count > 0 || getenv("PETSC_OPTIONS");
+    MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, run->inputs.comm);
+    if (!any)
+        return ECHOMOT_OK;
+    TRY(em_petsc_open(run->inputs.comm, run->option_count, run->options));
+    const int status = em_solve_check_options(run->inputs.comm);
+    em_petsc_close();
+    return status;
+}
+
+/* Assumed ranks are on a machine whose memory and disk we do not know, so a lack of them here only warns. */
+static int unless_assumed(const em_run *run, bool assumed, int own_status)
+{
+    const int status = em_agree(run->inputs.comm, own_status);
+    if (status != ECHOMOT_OK && assumed)
+        em_warn("%s", em_error_message());
+    return assumed ? ECHOMOT_OK : status;
+}
+
 int em_run_dry(em_run *run, int ranks, int threads, FILE *stream)
 {
     const em_run_inputs *inputs = &run->inputs;
@@ -42,13 +78,23 @@ int em_run_dry(em_run *run, int ranks, int threads, FILE *stream)
     em_resources assumed = inputs->resources;
     assumed.ranks = ranks > 0 ? ranks : assumed.ranks;
     assumed.threads = threads > 0 ? threads : ranks > 0 ? 1 : assumed.threads;
-    TRY(em_attempt_plan(attempt, inputs, inputs->spec, assumed, &run->files.names, NULL));
+    /* Only a restart needs the files for its plan. Otherwise the plan is printed before they can be refused.
+     */
+    em_summary summary = {0};
+    if (run->restart)
+        TRY(claim_files(run, true, &summary));
+    const em_summary *earlier = summary.wave_count > 0 ? &summary : NULL;
+    TRY(em_attempt_plan(attempt, inputs, inputs->spec, assumed, &run->files.names, earlier));
     TRY(em_agree(inputs->comm, em_run_describe(attempt->plan, attempt->output, stream)));
-    const int fits = em_agree(inputs->comm, em_plan_check_memory(attempt->plan->plan));
-    if (fits == ECHOMOT_OK || ranks == 0 || inputs->spec->solver.memory > 0)
-        return fits;
-    em_warn("%s", em_error_message()); /* assumed ranks are on a machine whose memory we do not know */
-    return ECHOMOT_OK;
+    if (!run->restart)
+        TRY(claim_files(run, true, &summary));
+    TRY(unless_assumed(run, ranks > 0 && !(inputs->spec->solver.memory > 0),
+                       em_plan_check_memory(attempt->plan->plan)));
+    TRY(unless_assumed(run, ranks > 0,
+                       inputs->rank == 0
+                           ? em_run_result_check_room(attempt->output, &attempt->plan->length, earlier)
+                           : ECHOMOT_OK));
+    return check_petsc_options(run);
 }
 
 static int build_march(em_run *run)
@@ -81,13 +127,10 @@ static int begin_attempt(em_run *run, const em_case *spec, const em_summary *ear
 
 int em_run_start(em_run *run)
 {
-    const em_case *spec = run->inputs.spec;
     em_summary earlier;
     em_timers_start(&run->timers);
-    TRY(em_run_files_claim(run->inputs.comm, &spec->output, run->restart, &run->pool, &run->files, &earlier));
-    if (earlier.wave_count > 0)
-        TRY(em_run_inputs_follow_mesh(&run->inputs, run->files.names.result, earlier.identity.mesh_checksum));
-    return begin_attempt(run, spec, earlier.wave_count > 0 ? &earlier : NULL);
+    TRY(claim_files(run, false, &earlier));
+    return begin_attempt(run, run->inputs.spec, earlier.wave_count > 0 ? &earlier : NULL);
 }
 
 int em_run_start_again(em_run *run, const em_case *spec)

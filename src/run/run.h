@@ -40,7 +40,10 @@ typedef struct echomot_run {
 int em_run_create(MPI_Comm comm, const em_case *draft, const em_mesh *mesh, em_run **run);
 void em_run_destroy(em_run **run);
 
-/** Prints the plan for so many ranks and threads, or for those at hand where these are 0. Touches no file. */
+/**
+ * Prints the plan for so many ranks and threads, or for those at hand where these are 0, and refuses what
+ * em_run_start would. Writes no file.
+ */
 int em_run_dry(em_run *run, int ranks, int threads, FILE *stream);
 
 /** Claims the files, plans, opens the result and, unless that is already complete, builds the march. */

@@ -26,6 +26,15 @@ struct em_solve {
     Vec right, solution;
 };
 
+static int configure(KSP ksp)
+{
+    /* The flexible GMRES keeps its preconditioned vectors, which saves one application in each solve. */
+    TRY_PETSC(KSPSetType(ksp, KSPFGMRES));
+    TRY_PETSC(KSPSetTolerances(ksp, TOLERANCE, PETSC_DEFAULT, PETSC_MAX_REAL, MOST_ITERATIONS));
+    TRY_PETSC(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+    return em_petsc_status(KSPSetFromOptions(ksp));
+}
+
 static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, em_timers *timers)
 {
     TRY(em_agree(s->comm, EM_ALLOC(&s->pool, s->row_scale, s->rows)));
@@ -34,11 +43,7 @@ static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, 
                      &s->z1));
     TRY_PETSC(VecCreateMPI(s->comm, (PetscInt)s->rows * s->waves, PETSC_DETERMINE, &s->right));
     TRY_PETSC(VecDuplicate(s->right, &s->solution));
-    /* The flexible GMRES keeps its preconditioned vectors, which saves one application in each solve. */
-    TRY_PETSC(KSPSetType(s->ksp, KSPFGMRES));
-    TRY_PETSC(KSPSetTolerances(s->ksp, TOLERANCE, PETSC_DEFAULT, PETSC_MAX_REAL, MOST_ITERATIONS));
-    TRY_PETSC(KSPSetInitialGuessNonzero(s->ksp, PETSC_TRUE));
-    TRY_PETSC(KSPSetFromOptions(s->ksp));
+    TRY(configure(s->ksp));
     PetscBool direct;
     TRY_PETSC(PetscObjectTypeCompare((PetscObject)s->ksp, KSPPREONLY, &direct));
     if (direct)
@@ -51,6 +56,28 @@ em_footprint em_solve_footprint(double rows, double entries)
     const em_footprint f = {.shared = sizeof(double) * rows,
                             .wave = sizeof(double) * (2 + KRYLOV_VECTORS) * rows};
     return em_footprint_sum(f, em_z1_footprint(rows, entries));
+}
+
+int em_solve_check_size(double rank_entries, double unknowns)
+{
+    if (unknowns > (double)PETSC_MAX_INT)
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "a block of waves has %.3g unknowns, too many for PETSc's indices; lower solver.wave_block",
+            unknowns);
+    return em_z1_check_size(rank_entries);
+}
+
+int em_solve_check_options(MPI_Comm comm)
+{
+    KSP ksp = NULL;
+    PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
+    int status = em_petsc_status(KSPCreate(comm, &ksp));
+    if (status == ECHOMOT_OK)
+        status = configure(ksp);
+    KSPDestroy(&ksp);
+    PetscPopErrorHandler();
+    return em_agree(comm, status);
 }
 
 int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,

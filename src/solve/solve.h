@@ -18,6 +18,12 @@ void em_solve_destroy(em_solve **solve);
 /** Not collective. For a rank's rows of Z1, with the default solver and preconditioner. */
 em_footprint em_solve_footprint(double rows, double entries);
 
+/** Not collective. Refuses more entries of Z1 on a rank, or unknowns of all waves, than PETSc can number. */
+int em_solve_check_size(double rank_entries, double unknowns);
+
+/** Refuses options of PETSc's that name no solver or preconditioner, or are out of range. */
+int em_solve_check_options(MPI_Comm comm);
+
 /**
  * Solves for J^b in `currents`, from a guess extrapolated from the earlier ones, and clears its right-hand
  * side.

@@ -116,15 +116,23 @@ static int divide_rows(em_z1 *z1, em_pool *pool)
     return ECHOMOT_OK;
 }
 
+int em_z1_check_size(double entries)
+{
+    if (entries <= (double)PETSC_MAX_INT)
+        return ECHOMOT_OK;
+    return em_fail(ECHOMOT_ERR_MEMORY,
+                   "Z1 has about %.2g entries on one rank, too many for PETSc's indices; use more ranks or a "
+                   "shorter time.step",
+                   entries);
+}
+
 static int assemble(em_z1 *z1, const em_z1_rows *rows, const double *row_scale, em_pool *scratch)
 {
     const size_t count = rows->start[rows->rows];
     PetscInt *start = NULL, *column = NULL;
     PetscScalar *value = NULL;
-    int status = count > (size_t)PETSC_MAX_INT
-                     ? em_fail(ECHOMOT_ERR_MEMORY,
-                               "Z1 is too large for PETSc's indices; use more ranks or a shorter step")
-                     : EM_ALLOC(scratch, start, rows->rows + 1);
+    int status = em_z1_check_size((double)count);
+    status = status != ECHOMOT_OK ? status : EM_ALLOC(scratch, start, rows->rows + 1);
     status = status != ECHOMOT_OK ? status : EM_ALLOC(scratch, column, count);
     TRY(em_agree(z1->comm, status != ECHOMOT_OK ? status : EM_ALLOC(scratch, value, count)));
     for (em_local row = 0; row < rows->rows; row++) {

@@ -22,4 +22,7 @@ void em_z1_destroy(em_z1 **z1);
 /** Not collective. Its set-up includes the rows that it is given. */
 em_footprint em_z1_footprint(double rows, double entries);
 
+/** Not collective. Refuses more entries on a rank than PETSc can number. */
+int em_z1_check_size(double entries);
+
 #endif

@@ -50,17 +50,31 @@ bool em_disk_holds(const char *path)
     return stat(path, &about) == 0 && about.st_size > 0;
 }
 
-/* Returns 0 or an errno. If the file system cannot preallocate, checks only that the space is free now. */
-static int allocate(int file, double bytes)
+/* Returns 0 or an errno: whether a file of `bytes` fits beside the open one, of which `held` bytes are
+ * reused. */
+static int find_room(int file, double bytes, double held)
 {
     struct rlimit limit;
     if (bytes > 0x1p62 || (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur))
         return EFBIG;
     struct statvfs disk;
+    const bool is_full = fstatvfs(file, &disk) == 0 && disk.f_blocks > 0 &&
+                         bytes > (double)disk.f_bavail * (double)disk.f_frsize + held;
+    return is_full ? ENOSPC : 0;
+}
+
+static int no_room(const char *path, double bytes, int cause)
+{
+    return em_fail(ECHOMOT_ERR_IO, "no room for the %.3g MB of %s: %s", 1e-6 * bytes, path, strerror(cause));
+}
+
+/* Returns 0 or an errno. If the file system cannot preallocate, checks only that the space is free now. */
+static int allocate(int file, double bytes)
+{
     struct stat about;
-    if (fstatvfs(file, &disk) == 0 && disk.f_blocks > 0 && fstat(file, &about) == 0 &&
-        bytes > (double)disk.f_bavail * (double)disk.f_frsize + 512.0 * (double)about.st_blocks)
-        return ENOSPC;
+    const int cause = find_room(file, bytes, fstat(file, &about) == 0 ? 512.0 * (double)about.st_blocks : 0);
+    if (cause)
+        return cause;
     while (fallocate(file, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0)
         if (errno != EINTR)
             return errno == ENOSPC || errno == EDQUOT || errno == EFBIG ? errno : 0;
@@ -74,10 +88,24 @@ int em_disk_reserve(const char *path, double bytes)
         return cannot_write(path, errno);
     const int cause = allocate(file, bytes);
     close(file);
-    if (cause)
-        return em_fail(ECHOMOT_ERR_IO, "no room for the %.3g MB of %s: %s", 1e-6 * bytes, path,
-                       strerror(cause));
-    return ECHOMOT_OK;
+    return cause ? no_room(path, bytes, cause) : ECHOMOT_OK;
+}
+
+static const char *folder_of(const char *path, char copy[EM_PATH_MAX])
+{
+    snprintf(copy, EM_PATH_MAX, "%s", path);
+    return dirname(copy);
+}
+
+int em_disk_check_room(const char *path, double bytes)
+{
+    char copy[EM_PATH_MAX];
+    const int folder = open(folder_of(path, copy), O_RDONLY | O_CLOEXEC);
+    if (folder < 0)
+        return ECHOMOT_OK; /* one may write to a folder that one cannot read */
+    const int cause = find_room(folder, bytes, 0);
+    close(folder);
+    return cause ? no_room(path, bytes, cause) : ECHOMOT_OK;
 }
 
 int em_disk_sync(const char *path)
@@ -95,9 +123,8 @@ int em_disk_publish(const char *draft, const char *path)
     TRY(em_disk_sync(draft));
     if (rename(draft, path) != 0)
         return cannot_write(path, errno);
-    char folder[EM_PATH_MAX];
-    snprintf(folder, sizeof folder, "%s", path);
-    (void)em_disk_sync(dirname(folder)); /* not every file system can sync a folder */
+    char copy[EM_PATH_MAX];
+    (void)em_disk_sync(folder_of(path, copy)); /* not every file system can sync a folder */
     return ECHOMOT_OK;
 }
 
@@ -106,6 +133,12 @@ static bool still_named(int file, const char *path)
 {
     struct stat opened, named;
     return fstat(file, &opened) == 0 && stat(path, &named) == 0 && opened.st_ino == named.st_ino;
+}
+
+static int in_use(const em_file_names *names)
+{
+    return em_fail(ECHOMOT_ERR_INPUT, "another run is writing %s; wait for it, or change output.file",
+                   names->result);
 }
 
 int em_disk_lock(const em_file_names *names, int *lock)
@@ -129,8 +162,21 @@ int em_disk_lock(const em_file_names *names, int *lock)
         }
         usleep(PAUSE_MICROSECONDS);
     }
-    return em_fail(ECHOMOT_ERR_INPUT, "another run is writing %s; wait for it, or change output.file",
-                   names->result);
+    return in_use(names);
+}
+
+int em_disk_check_lock(const em_file_names *names)
+{
+    const int file = open(names->lock, O_RDWR | O_CLOEXEC);
+    char copy[EM_PATH_MAX];
+    if (file < 0 && errno != ENOENT)
+        return cannot_write(names->result, errno);
+    if (file < 0)
+        return access(folder_of(names->lock, copy), W_OK | X_OK) == 0 ? ECHOMOT_OK
+                                                                      : cannot_write(names->result, errno);
+    const bool held = flock(file, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(file);
+    return held ? in_use(names) : ECHOMOT_OK;
 }
 
 void em_disk_unlock(const em_file_names *names, int *lock)

@@ -23,6 +23,9 @@ bool em_disk_holds(const char *path);
 /** Makes the file if need be and sets aside `bytes` for it, so that no later write meets a full disk. */
 int em_disk_reserve(const char *path, double bytes);
 
+/** Fails if a new file of `bytes` would not fit at `path` now. Writes nothing. */
+int em_disk_check_room(const char *path, double bytes);
+
 /** Returns once this node's writes to the file are on the disk. */
 int em_disk_sync(const char *path);
 
@@ -32,5 +35,8 @@ int em_disk_publish(const char *draft, const char *path);
 /** Keeps other runs off a result. *lock is -1 where the file system has no locks, which is no error. */
 int em_disk_lock(const em_file_names *names, int *lock);
 void em_disk_unlock(const em_file_names *names, int *lock);
+
+/** Fails as em_disk_lock would now, but writes nothing and keeps no lock. */
+int em_disk_check_lock(const em_file_names *names);
 
 #endif

@@ -31,6 +31,15 @@ class RunTest(ProgramTest):
     def make_sphere(self, divisions):
         self.echomot("mesh", "sphere", "--radius", 0.5, "--divisions", divisions, "--output", "sphere.off")
 
+    def write_twice(self, name, shift):
+        """Writes a mesh of the sphere and a copy of it, moved by `shift`."""
+        lines = (self.folder / "sphere.off").read_text().splitlines()
+        count = int(lines[1].split()[0])
+        points, faces = np.loadtxt(lines[2:2 + count]), np.loadtxt(lines[2 + count:], int)
+        rows = [*points, *(points + shift), *faces, *(faces + [0, count, count, count])]
+        self.write(name, f"OFF\n{2 * count} {2 * len(faces)} 0\n"
+                   + "".join(" ".join(map(str, row)) + "\n" for row in rows))
+
     def run_case(self, *words, ranks=None, status=0, method=None, **keys):
         """The run's log."""
         return self.echomot("run", "case.ini", *settings(**keys), *words, ranks=ranks, status=status,

@@ -15,7 +15,8 @@ class Inputs(ProgramTest):
         self.assertTrue(cases)
         for case in cases:
             with self.subTest(case.name):
-                plan = self.echomot("run", case, "--dry-run", "--set", "solver.memory=16GB").stdout
+                plan = self.echomot("run", case, "--dry-run", "--ranks", 1,
+                                    "--set", "solver.memory=16GB").stdout
                 self.assertIn("prediction", plan)
         self.assertEqual(list(self.folder.iterdir()), [])
 

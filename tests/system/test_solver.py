@@ -160,11 +160,9 @@ class Planner(RunTest):
 
     def test_scenes_at_the_limits_of_the_tree(self):
         self.make_sphere(4)
-        lines = (self.folder / "sphere.off").read_text().splitlines()
-        points, faces = np.loadtxt(lines[2:164]), np.loadtxt(lines[164:], int)
-        rows = [*points, *(points + 3000), *faces, *(faces + [0, 162, 162, 162])]
-        self.write("apart.off", "OFF\n324 640 0\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
-        self.plan(method="direct", mesh_file="apart.off")
+        self.write_twice("apart.off", 3000)
+        for method in "auto", "direct":
+            self.refuses("too far apart", mesh_file="apart.off", solver_method=method)
         self.make_sphere(100)
         self.refuses("solver.levels", solver_leaf_width=0.015, solver_levels=1, time_step=0.005)
 

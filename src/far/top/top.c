@@ -85,8 +85,8 @@ static int list_patches(em_top *top, em_global **start, em_global **needed, em_l
 {
     const em_stage *s = top->stage;
     const int p = s->level->space_order;
-    if ((int64_t)s->tree->level[1].count * top->batch * p > INT_MAX)
-        return em_fail(ECHOMOT_ERR_INPUT, "the top level has too many cells; raise solver.levels");
+    _Static_assert(EM_MOST_TOP_CELLS <= INT_MAX / (EM_MAX_TIME_ORDER * EM_MOMENTS * EM_MAX_SPACE_ORDER),
+                   "the patches are numbered by an em_global");
     TRY(EM_ALLOC(s->pool, top->patch_start, top->sheet_count + 2));
     *count = visit_patches(top, NULL);
     for (ptrdiff_t sheet = 0; sheet < top->sheet_count; sheet++)
