@@ -4,6 +4,7 @@
 #include "far/m2l.h"
 #include "far/m2m_l2l.h"
 #include "far/top/grid.h"
+#include "far/top/lean.h"
 #include "far/top/top.h"
 
 typedef struct {
@@ -19,7 +20,8 @@ struct em_far {
     em_pool pool;
     int depth;
     level level[EM_MAX_DEPTH + 1];
-    em_top *top;
+    em_top *top; /* one of these two forms is NULL */
+    em_lean_top *lean_top;
 };
 
 static int allocate_level(level *l, const em_stage *shared, int depth)
@@ -30,12 +32,18 @@ static int allocate_level(level *l, const em_stage *shared, int depth)
     return EM_ALLOC(s->pool, l->locals, l->local_floats * (size_t)s->waves);
 }
 
+static int create_top(em_far *far, const em_stage *stage)
+{
+    return stage->scheme->lean_top ? em_lean_top_create(stage, &far->lean_top)
+                                   : em_top_create(stage, &far->top);
+}
+
 static int build(em_far *far, const em_stage *shared)
 {
     for (int depth = 1; depth <= far->depth; depth++) {
         level *l = &far->level[depth];
         TRY(em_agree(shared->comm, allocate_level(l, shared, depth)));
-        TRY(depth == 1 ? em_top_create(&l->stage, &far->top)
+        TRY(depth == 1 ? create_top(far, &l->stage)
                        : em_m2m_l2l_create(&l[-1].stage, &l->stage, &l->m2m_l2l));
         TRY(em_m2l_create(&l->stage, &l->m2l));
         TRY(em_leaves_create(&l->stage, &l->leaves));
@@ -67,8 +75,10 @@ int em_far_create(MPI_Comm comm, const em_partition *partition, const em_far_sch
 
 void em_far_destroy(em_far **far)
 {
-    if (*far)
-        em_top_destroy(&(*far)->top);
+    if (!*far)
+        return;
+    em_top_destroy(&(*far)->top);
+    em_lean_top_destroy(&(*far)->lean_top);
     EM_DESTROY(*far);
 }
 
@@ -78,10 +88,12 @@ void em_far_reset(em_far *far)
         const level *l = &far->level[depth];
         memset(l->locals, 0, l->local_floats * (size_t)l->stage.waves * sizeof *l->locals);
         em_m2l_reset(l->m2l);
-        if (depth == 1)
-            em_top_reset(far->top);
-        else
+        if (depth > 1)
             em_m2m_l2l_reset(l->m2m_l2l);
+        else if (far->lean_top)
+            em_lean_top_reset(far->lean_top);
+        else
+            em_top_reset(far->top);
     }
 }
 
@@ -138,10 +150,12 @@ static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *
     const em_stage *s = &l->stage;
     const int interval = end / s->level->steps - 1;
     em_m2l_receive(l->m2l, wave, interval);
-    if (depth == 1)
-        em_top_apply(far->top, wave, interval);
-    else
+    if (depth > 1)
         em_l2l_apply(l->m2m_l2l, wave, (interval + 1) % 2);
+    else if (far->lean_top)
+        em_lean_top_apply(far->lean_top, wave, interval);
+    else
+        em_top_apply(far->top, wave, interval);
 
     /* An interval's first node is the last of the one before. */
     float *locals = l->locals + (size_t)wave * l->local_floats;

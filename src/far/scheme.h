@@ -26,6 +26,8 @@ typedef struct {
     int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
     int kernel_derivatives;         /* how many of the two d/dt in a'' act on the kernel */
     bool true_difference;           /* L2P takes its one derivative of a by em_difference_filter */
+    bool lean_top;                  /* the top convolution takes the form in far/top/lean.h */
+    bool efie_alone;                /* no triangle has an MFIE weight, so the lean form skips the curl */
     em_interpolant in_space;
     em_far_level level[EM_MAX_DEPTH + 1]; /* by depth, from 1 */
 } em_far_scheme;

@@ -3,6 +3,7 @@
 #include "far/far.h"
 #include "far/m2l.h"
 #include "far/offsets.h"
+#include "far/top/lean.h"
 #include "far/top/top.h"
 #include "far/transform.h"
 #include "near/near.h"
@@ -38,6 +39,10 @@ const em_unit_costs EM_UNIT_COSTS = {
 /* How often an operator passes over its data, and the share of the delay lines that M2L reads in an interval.
  */
 static const double TRANSFORM_PASSES = 2, M2M_PASSES = 3, TRANSPOSE_PASSES = 8, M2L_PAST_SHARE = 0.5;
+
+/* A point of the lean top's transforms is one complex value along one axis, and takes this share of
+ * fft_point. */
+static const double LEAN_FFT_SHARE = 0.6;
 
 /* The products of M2M and L2L take this much longer than the other dense ones. */
 static const double M2M_SLOWDOWN = 1.3;
@@ -179,28 +184,56 @@ static void add_m2m_l2l(const job *j, int depth, em_rank_cost *f)
     f->step[EM_PHASE_DOWNWARD].seconds += seconds;
 }
 
-/* Returns how many past steps of the current the far field depends on. */
-static int add_top(const job *j, em_rank_cost *f)
+static void add_lean_top(const job *j, const em_top_grid *grid, em_rank_cost *f)
+{
+    const em_unit_costs *u = j->unit;
+    const em_work_counts *c = j->counts;
+    const em_level_counts *count = &c->level[c->top];
+    const em_lean_top_size s = em_lean_top_size_of(
+        j->scheme, c->top, grid,
+        (em_lean_top_share){count->cells, count->all_cells, c->rank, c->ranks, j->threads});
+    const int steps = j->scheme->level[c->top].steps;
+    f->memory = em_footprint_sum(f->memory, s.footprint);
+    em_phase_cost *top = &f->step[EM_PHASE_TOP];
+    top->multiply_adds = s.multiply_adds / steps;
+    top->seconds = (u->dense_product * s.multiply_adds + u->streamed_byte * s.streamed_bytes +
+                    u->fft_point * LEAN_FFT_SHARE * s.fft_points) /
+                   steps;
+    top->message_bytes = s.message_bytes / steps;
+}
+
+static void add_spectral_top(const job *j, const em_top_grid *grid, em_rank_cost *f)
 {
     const em_unit_costs *u = j->unit;
     const em_work_counts *c = j->counts;
     const em_far_level *level = &j->scheme->level[c->top];
     const em_level_counts *count = &c->level[c->top];
-    const em_top_grid grid = em_top_grid_of(j->scheme, c->top, count->grid, count->diameter2);
-    const em_top_size s = em_top_size_of(level, &grid, count->all_cells, c->rank, c->ranks);
-    const double filtered = s.bundles * grid.padded[0] * EM_STRIP * em_level_times(level) * EM_MOMENTS;
+    const em_top_size s = em_top_size_of(level, grid, count->all_cells, c->rank, c->ranks);
+    const double filtered = s.bundles * grid->padded[0] * EM_STRIP * em_level_times(level) * EM_MOMENTS;
     f->memory = em_footprint_sum(f->memory, s.footprint);
     f->setup_seconds += u->top_kernel * s.kernel_bytes;
     em_phase_cost *top = &f->step[EM_PHASE_TOP];
-    top->multiply_adds = filtered * grid.lags / level->steps;
+    top->multiply_adds = filtered * grid->lags / level->steps;
     top->seconds =
         u->dense_product * top->multiply_adds +
         (u->streamed_byte * (s.footprint.wave + s.kernel_bytes + TRANSPOSE_PASSES * s.transposed_bytes) +
-         u->fft_point * (filtered + s.sheets * grid.bundles * EM_STRIP)) /
+         u->fft_point * (filtered + s.sheets * grid->bundles * EM_STRIP)) /
             level->steps;
     top->message_bytes = FLOAT * EM_STRIP *
-                         (s.sheets * (grid.bundles - s.bundles) + s.bundles * (s.all_sheets - s.sheets)) /
+                         (s.sheets * (grid->bundles - s.bundles) + s.bundles * (s.all_sheets - s.sheets)) /
                          level->steps;
+}
+
+/* Returns how many past steps of the current the far field depends on. */
+static int add_top(const job *j, em_rank_cost *f)
+{
+    const em_work_counts *c = j->counts;
+    const em_level_counts *count = &c->level[c->top];
+    const em_top_grid grid = em_top_grid_of(j->scheme, c->top, count->grid, count->diameter2);
+    if (j->scheme->lean_top)
+        add_lean_top(j, &grid, f);
+    else
+        add_spectral_top(j, &grid, f);
     return em_far_span(j->scheme, c->top, c->depth, count->diameter2);
 }
 

@@ -28,7 +28,9 @@ static void print_method(const em_plan *plan, FILE *stream)
         fprintf(stream, "  %5d %11.4g %10d %10.0f %6d %12d %11d%s\n", (int)ceil(-log2(level->width) - 1e-6),
                 level->width * plan->surface.length, method->tree->level[depth].count,
                 method->counts.level[depth].triangles, level->steps, level->space_order, level->time_order,
-                depth == 1 ? "  top" : "");
+                depth > 1              ? ""
+                : method->far.lean_top ? "  top, lean"
+                                       : "  top");
     }
     const em_global oversize = method->tree->level[0].cells[0].own_end;
     if (oversize > 0)

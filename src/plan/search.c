@@ -13,11 +13,15 @@ enum { PAPER_LEAF_EDGES = 100 };
 static const double WIDER = 1.1, WIDEST_TOP = 0.45;
 enum { LEAST_LEAF_STEPS = 2 };
 
+/* Only plans that would need this many bytes with the spectral form of the top may take the lean form. */
+static const double LEAN_FROM = 8e9;
+
 typedef struct {
     em_octree_shape shape;
     em_far_scheme scheme; /* by the depths of the tree that was counted */
     int top, depth;
     double cost, error;
+    double spectral_bytes; /* of the whole job, with the top in its spectral form */
 } candidate;
 
 typedef struct {
@@ -41,6 +45,13 @@ static double cost_of(const em_plan_problem *problem, const em_work_counts *coun
     const em_rank_cost f = em_cost_model_predict(counts, scheme, 1);
     return (f.setup_seconds + problem->steps * em_cost_model_step_seconds(&f)) *
            em_cost_model_peak_bytes(&f, 1);
+}
+
+static double spectral_bytes(const em_work_counts *counts, em_far_scheme scheme)
+{
+    scheme.lean_top = false;
+    const em_rank_cost f = em_cost_model_predict(counts, &scheme, 1);
+    return em_cost_model_peak_bytes(&f, 1);
 }
 
 static int listed_order(const em_order_list *list, int height)
@@ -125,7 +136,8 @@ static void try_top(search *s, const em_work_counts *counts, candidate c)
     /* Orders that the case fixes may miss the tolerance; this penalty favours the tree that misses it least.
      */
     c.cost *= pow(fmax(1, c.error / options->tolerance), 8);
-    if (c.cost < s->best.cost)
+    c.spectral_bytes = spectral_bytes(counts, c.scheme);
+    if (c.cost < s->best.cost && (!c.scheme.lean_top || c.spectral_bytes >= LEAN_FROM))
         s->best = c;
 }
 
@@ -244,11 +256,28 @@ static int try_paper(search *s, candidate c, double least_width)
     return ECHOMOT_OK;
 }
 
+static int try_trees(search *s, candidate start, double leaf_width)
+{
+    double least_cost;
+    return s->problem->options->order ? try_paper(s, start, fmax(leaf_width, start.scheme.cfie.step))
+           : leaf_width > 0           ? try_leaves(s, start, leaf_width, &least_cost)
+                                      : try_all_leaves(s, start);
+}
+
+static bool is_efie_alone(const em_cfie *cfie, const em_surface *surface)
+{
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++)
+        if (em_cfie_mfie_weight(cfie, surface, t) != 0)
+            return false;
+    return true;
+}
+
 int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_far_scheme *scheme)
 {
     const em_solver_options *options = problem->options;
     const double leaf_width = options->leaf_width / problem->surface->length;
-    const candidate start = {.scheme = *scheme, .top = 1, .cost = INFINITY};
+    scheme->efie_alone = is_efie_alone(&scheme->cfie, problem->surface);
+    candidate start = {.scheme = *scheme, .top = 1, .cost = INFINITY};
     search s = {problem, start, INFINITY};
     if (leaf_width > 0 && leaf_width * (1 + 1e-5) < scheme->cfie.step)
         return em_fail(ECHOMOT_ERR_INPUT,
@@ -258,11 +287,12 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
         em_work_counts counts;
         TRY(count_tree(problem, &s.best, &counts));
         s.best.cost = cost_of(problem, &counts, scheme);
+        s.best.spectral_bytes = spectral_bytes(&counts, *scheme);
     }
-    double least_cost;
-    TRY(options->order   ? try_paper(&s, start, fmax(leaf_width, scheme->cfie.step))
-        : leaf_width > 0 ? try_leaves(&s, start, leaf_width, &least_cost)
-                         : try_all_leaves(&s, start));
+    TRY(try_trees(&s, start, leaf_width));
+    start.scheme.lean_top = true;
+    if (s.best.spectral_bytes >= LEAN_FROM)
+        TRY(try_trees(&s, start, leaf_width));
     if (isinf(s.best.cost) && isfinite(s.least_error))
         return em_fail(
             ECHOMOT_ERR_INPUT,
@@ -270,6 +300,7 @@ int em_plan_search(const em_plan_problem *problem, em_octree_shape *shape, em_fa
             "it expects is %.1e. Raise the tolerance, shorten time.step, or set solver.method = direct",
             options->tolerance, s.least_error);
     *shape = s.best.shape;
+    scheme->lean_top = s.best.scheme.lean_top;
     for (int depth = s.best.top; depth <= s.best.depth; depth++)
         scheme->level[depth - s.best.top + 1] = s.best.scheme.level[depth];
     return ECHOMOT_OK;

@@ -1,1 +1,2 @@
 echomot_unit_test(plan)
+echomot_unit_test(top_form)

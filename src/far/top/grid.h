@@ -25,4 +25,11 @@ int64_t em_level_diameter2(const em_level *level);
 /** For the level at `depth` as the top, on a grid of `cells` with the given diameter. */
 em_top_grid em_top_grid_of(const em_far_scheme *scheme, int depth, const int32_t cells[3], int64_t diameter2);
 
+/** A node's weight in the transform of an even sequence of length `size`, divided by that length. */
+static inline float em_top_cosine_weight(int size, int frequency, int node)
+{
+    return (float)((node == 0 || 2 * node == size ? 1.0 : 2.0) / size *
+                   cos(2 * M_PI * (frequency * node % size) / size));
+}
+
 #endif

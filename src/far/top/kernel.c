@@ -14,13 +14,6 @@ typedef struct {
     size_t work_floats;
 } summation;
 
-static float cosine_weight(const em_top_grid *grid, int axis, int frequency, int node)
-{
-    const int size = grid->padded[axis];
-    return (float)((node == 0 || 2 * node == size ? 1.0 : 2.0) / size *
-                   cos(2 * M_PI * (frequency * node % size) / size));
-}
-
 static void sum_over_y_and_z(const summation *s, int x, float *by_y)
 {
     const em_top_grid *grid = s->grid;
@@ -73,7 +66,7 @@ static int prepare(summation *s, em_pool *pool)
         for (int k = 0; k < frequencies[axis]; k++)
             for (int node = 0; node < nodes; node++)
                 s->cosine[axis][axis == 2 ? node * frequencies[2] + k : k * nodes + node] =
-                    cosine_weight(grid, axis, axis == 1 ? s->first_y + k : k, node);
+                    em_top_cosine_weight(grid->padded[axis], axis == 1 ? s->first_y + k : k, node);
     }
     s->work_floats =
         s->series * (size_t)em_max(grid->nodes[1] * grid->z_frequencies, grid->nodes[0] * EM_BUNDLE);
