@@ -30,11 +30,12 @@ static double time_error2(double w, int smoothing)
     return saturated2(second * second + third * third + fourth * fourth);
 }
 
-/* About 1.3 times the least that kept aircraft, pipes and cavities stable. */
+/* About 1.3 times the least that kept aircraft, pipes and cavities stable. Three nodes interpolate to a lower
+ * order, and need more. */
 double em_level_charge_damping(const em_far_level *level)
 {
     const double spacing = em_level_spacing(level);
-    return 0.048 * spacing * spacing;
+    return (level->space_order > EM_MIN_ORDER ? 0.048 : 0.07) * spacing * spacing;
 }
 
 /* The charge damper's inductance, which is proportional to its coefficient and to tau. */

@@ -3,7 +3,7 @@
 #include "plan/facing.h"
 #include "plan/sheets.h"
 
-/* The far field stops resolving frequencies at about this phase between the top level's nodes in time. */
+/* The far field stops resolving frequencies at about this phase between its coarsest nodes in time. */
 static const double CUTOFF_RADIANS = 1.3;
 
 /* Triangles that face each other within so many spacings of the nodes are damped together. */
@@ -63,9 +63,11 @@ static double nyquist_share(const em_triangle *shape, double step)
     return fmax(0, fmin(1, (NYQUIST_LAST_EDGE - edge) / (NYQUIST_LAST_EDGE - NYQUIST_FULL_EDGE)));
 }
 
-static int nyquist_lags(double tolerance)
+/* More lags make up for a tighter tolerance or a stronger damper. */
+static int nyquist_lags(em_damping_request request)
 {
-    return (int)fmin(EM_MAX_DAMPER_TAPS - 1, NYQUIST_LAGS * fmax(1, sqrt(1e-2 / tolerance)));
+    return (int)fmin(EM_MAX_DAMPER_TAPS - 1,
+                     NYQUIST_LAGS * fmax(1, sqrt(1e-2 * request.factor / request.tolerance)));
 }
 
 void em_plan_damping_error(const em_surface *surface, double step, em_damping_request request,
@@ -79,26 +81,33 @@ void em_plan_damping_error(const em_surface *surface, double step, em_damping_re
         nyquist += shape.area * pow(damped_share(request, t) * nyquist_share(&shape, step), 2);
     }
     model->damping = sqrt(charge / area);
-    model->nyquist = NYQUIST_ERROR * sqrt(nyquist / area) * NYQUIST_LAGS / nyquist_lags(request.tolerance);
+    model->nyquist = NYQUIST_ERROR * sqrt(nyquist / area) * NYQUIST_LAGS / nyquist_lags(request);
 }
 
-static const em_far_level *coarsest_level(const em_octree *tree, const em_far_scheme *scheme)
+/* The most that any level has or calls for. */
+typedef struct {
+    double spacing, tau_in_steps, charge;
+} coarseness;
+
+static coarseness coarsest(const em_far_scheme *scheme, int depth)
 {
-    const em_far_level *coarsest = &scheme->level[1];
-    for (const em_far_level *level = coarsest; level <= &scheme->level[tree->depth]; level++)
-        coarsest = em_level_spacing(level) > em_level_spacing(coarsest) ? level : coarsest;
-    return coarsest;
+    coarseness most = {0};
+    for (const em_far_level *level = &scheme->level[1]; level <= &scheme->level[depth]; level++)
+        most = (coarseness){fmax(most.spacing, em_level_spacing(level)),
+                            fmax(most.tau_in_steps, em_level_tau(level, 1)),
+                            fmax(most.charge, em_level_charge_damping(level))};
+    return most;
 }
 
 static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme, em_damping_request request,
                               em_pool *pool, em_damping *damping)
 {
     const em_surface *surface = tree->surface;
-    const em_far_level *level = coarsest_level(tree, scheme);
+    const coarseness nodes = coarsest(scheme, tree->depth);
     const double step = scheme->cfie.step;
     float *sheets;
     TRY(EM_ALLOC(pool, sheets, surface->mesh->triangle_count));
-    TRY(em_count_sheets(surface, em_level_spacing(level), sheets));
+    TRY(em_count_sheets(surface, nodes.spacing, sheets));
     bool used[EM_DAMPERS] = {false};
     /* The root's own triangles have no far field. */
     for (em_global place = tree->level[0].cells[0].own_end; place < surface->mesh->triangle_count; place++) {
@@ -106,7 +115,7 @@ static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme
         const em_triangle shape = em_surface_triangle(surface, t);
         const double share = sheets[t] * damped_share(request, t);
         float *own = damping->coefficient[t];
-        own[EM_CHARGE_DAMPER] = (float)(share * em_level_charge_damping(level));
+        own[EM_CHARGE_DAMPER] = (float)(share * nodes.charge);
         own[EM_NYQUIST_DAMPER] = (float)(share * nyquist_share(&shape, step) *
                                          em_level_nyquist_damping(&scheme->level[tree->depth]));
         for (em_damper damper = 0; damper < EM_LOOP_DAMPER; damper++)
@@ -114,11 +123,11 @@ static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme
     }
     em_pool_release(pool, sheets);
     if (used[EM_CHARGE_DAMPER])
-        em_charge_damper_filter(step, CUTOFF_RADIANS / em_level_tau(&scheme->level[1], 1),
+        em_charge_damper_filter(step, CUTOFF_RADIANS / nodes.tau_in_steps,
                                 &damping->filter[EM_CHARGE_DAMPER]);
     if (used[EM_NYQUIST_DAMPER])
-        em_nyquist_damper_filter(step, nyquist_lags(request.tolerance), &damping->filter[EM_NYQUIST_DAMPER]);
-    damping->widest_gap = WIDEST_GAP * em_level_spacing(level);
+        em_nyquist_damper_filter(step, nyquist_lags(request), &damping->filter[EM_NYQUIST_DAMPER]);
+    damping->widest_gap = WIDEST_GAP * nodes.spacing;
     return ECHOMOT_OK;
 }
 

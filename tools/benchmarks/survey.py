@@ -27,7 +27,7 @@ from survey_bodies import KINDS, geometry
 LIGHT_SPEED = 299792458.0
 TOLERANCE = 1e-2  # the default
 # Each kind takes these in turn: levels, edges a wavelength, and triangles over --triangles.
-TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 15, 1), (1, 30, 0.7), (2, 10, 1), (3, 30, 1.8), (1, 15, 0.8), (2, 20, 1))
+TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 15, 1), (1, 30, 0.7), (2, 30, 1), (3, 30, 1.8), (1, 15, 0.8), (2, 20, 1))
 COMPARED_STEPS = 400
 NOISE = 1e-6  # of the peak: what rounding leaves
 
