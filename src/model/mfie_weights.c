@@ -4,10 +4,10 @@
 
 /*
  * The MFIE is there for interior resonances, and it damps the fast method's errors above the band. FAT_WEIGHT
- * is about the least that does so alone. Across less than THIN_RADIANS at the top of the band, the MFIE of
- * one face repeats that of the other, and its own error acts as a loss that ruins a thin part. So the weight
- * falls there as the square of the thickness, and in the end as LEAST_SLOPE times it, which still damps the
- * modes between the two faces.
+ * is about the least that does so alone, on a short body. Across less than THIN_RADIANS at the top of the
+ * band, the MFIE of one face repeats that of the other, and its own error acts as a loss that ruins a thin
+ * part. So the weight falls there as the square of the thickness, and in the end as LEAST_SLOPE times it,
+ * which still damps the modes between the two faces.
  */
 static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.04;
 

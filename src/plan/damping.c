@@ -6,6 +6,9 @@
 /* The far field stops resolving frequencies at about this phase between its coarsest nodes in time. */
 static const double CUTOFF_RADIANS = 1.3;
 
+/* The least share of the charge damper sets in between these lengths of the body, in radians. */
+static const double SHORT_BODY = 18, LONG_BODY = 45, LONG_BODY_SHARE = 0.4;
+
 /* Triangles that face each other within so many spacings of the nodes are damped together. */
 static const double WIDEST_GAP = 1.5;
 
@@ -50,17 +53,25 @@ static void choose_loop_damper(const em_surface *surface, double step, double fa
     }
 }
 
-/* A factor above 1 follows growth, whose cause may lie in thick parts too. */
-static double damped_share(em_damping_request request, em_global t)
+/* A factor above 1 follows growth, whose cause may lie in fat parts too. */
+static double damped_share(em_damping_request request, double share)
 {
-    const double share = request.efie_share[t];
     return request.factor * share + fmax(0, request.factor - 1) * (1 - share) / 3;
 }
 
-static double nyquist_share(const em_triangle *shape, double step)
+/* Waves that graze a long body are pumped all the way along it, by more than an MFIE weight below 1 takes. */
+static double charge_share(em_damping_request request, em_global t)
+{
+    const double length = fmax(0, fmin(1, (request.wavenumber - SHORT_BODY) / (LONG_BODY - SHORT_BODY)));
+    const double least = LONG_BODY_SHARE * length * (1 - request.weights->weight[t]);
+    return damped_share(request, fmax(least, request.weights->efie_share[t]));
+}
+
+static double nyquist_share(em_damping_request request, em_global t, const em_triangle *shape, double step)
 {
     const double edge = (shape->side[0] + shape->side[1] + shape->side[2]) / (3 * step);
-    return fmax(0, fmin(1, (NYQUIST_LAST_EDGE - edge) / (NYQUIST_LAST_EDGE - NYQUIST_FULL_EDGE)));
+    return damped_share(request, request.weights->efie_share[t]) *
+           fmax(0, fmin(1, (NYQUIST_LAST_EDGE - edge) / (NYQUIST_LAST_EDGE - NYQUIST_FULL_EDGE)));
 }
 
 /* More lags make up for a tighter tolerance or a stronger damper. */
@@ -77,8 +88,8 @@ void em_plan_damping_error(const em_surface *surface, double step, em_damping_re
     for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
         const em_triangle shape = em_surface_triangle(surface, t);
         area += shape.area;
-        charge += shape.area * pow(damped_share(request, t), 2);
-        nyquist += shape.area * pow(damped_share(request, t) * nyquist_share(&shape, step), 2);
+        charge += shape.area * pow(charge_share(request, t), 2);
+        nyquist += shape.area * pow(nyquist_share(request, t, &shape, step), 2);
     }
     model->damping = sqrt(charge / area);
     model->nyquist = NYQUIST_ERROR * sqrt(nyquist / area) * NYQUIST_LAGS / nyquist_lags(request);
@@ -113,10 +124,9 @@ static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme
     for (em_global place = tree->level[0].cells[0].own_end; place < surface->mesh->triangle_count; place++) {
         const em_global t = tree->triangle[place];
         const em_triangle shape = em_surface_triangle(surface, t);
-        const double share = sheets[t] * damped_share(request, t);
         float *own = damping->coefficient[t];
-        own[EM_CHARGE_DAMPER] = (float)(share * nodes.charge);
-        own[EM_NYQUIST_DAMPER] = (float)(share * nyquist_share(&shape, step) *
+        own[EM_CHARGE_DAMPER] = (float)(sheets[t] * charge_share(request, t) * nodes.charge);
+        own[EM_NYQUIST_DAMPER] = (float)(sheets[t] * nyquist_share(request, t, &shape, step) *
                                          em_level_nyquist_damping(&scheme->level[tree->depth]));
         for (em_damper damper = 0; damper < EM_LOOP_DAMPER; damper++)
             used[damper] |= own[damper] > 0;

@@ -4,11 +4,13 @@
 
 #include "far/orders.h"
 #include "model/damping.h"
+#include "model/mfie_weights.h"
 
 typedef struct {
-    double factor;           /* on all dampers */
-    double tolerance;        /* of the fast method */
-    const float *efie_share; /* as in model/mfie_weights.h */
+    double factor;     /* on all dampers */
+    double tolerance;  /* of the fast method */
+    double wavenumber; /* at the top of the band */
+    const em_mfie_weights *weights;
 } em_damping_request;
 
 /** Tells an error model how much the dampers will act on this body. */

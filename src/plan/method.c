@@ -146,7 +146,8 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
     em_plan_problem problem = {
         surface, options, NULL,
         *model,  steps,   method->damping > 0 && (share2 > THIN_BODY || !(options->mfie_weight >= 1))};
-    const em_damping_request request = {method->damping, options->tolerance, method->weights.efie_share};
+    const em_damping_request request = {method->damping, options->tolerance, model->band_top,
+                                        &method->weights};
     em_plan_damping_error(surface, step, request, &problem.model);
     TRY(em_gap_sensitivity(surface, &problem.model.sensitivity));
     em_pool scratch = {0};

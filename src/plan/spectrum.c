@@ -17,6 +17,7 @@ static double aligned_share(const em_surface *surface)
 
 /*
  * The current follows the incident H, which for a dipole holds the first two derivatives of its moment. A
+ * dipole's run is for its radiated field, which takes one derivative more. A
  * case that gives max_frequency wants results up to there, so all those frequencies count in full.
  */
 static double weight_at(const em_incident *incident, em_units units, double max_frequency, double frequency)
@@ -25,7 +26,7 @@ static double weight_at(const em_incident *incident, em_units units, double max_
     const double size = frequency <= max_frequency ? 1
                                                    : cabs(em_incident_spectrum(incident, frequency)) /
                                                          em_incident_spectrum_peak(incident);
-    return size * size * (em_incident_wave(incident, 0)->is_dipole ? omega * omega * (1 + omega * omega) : 1);
+    return size * size * (em_incident_wave(incident, 0)->is_dipole ? pow(omega, 4) * (1 + omega * omega) : 1);
 }
 
 em_error_model em_plan_error_model(const em_surface *surface, em_units units, const em_incident *incident,

@@ -27,7 +27,7 @@ from survey_bodies import KINDS, geometry
 LIGHT_SPEED = 299792458.0
 TOLERANCE = 1e-2  # the default
 # Each kind takes these in turn: levels, edges a wavelength, and triangles over --triangles.
-TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 15, 1), (1, 30, 0.7), (2, 30, 1), (3, 30, 1.8), (1, 15, 0.8), (2, 20, 1))
+TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 30, 0.9), (1, 20, 0.6), (1, 12, 0.7), (3, 50, 1.7), (1, 15, 0.7), (2, 25, 0.9))
 COMPARED_STEPS = 400
 NOISE = 1e-6  # of the peak: what rounding leaves
 
@@ -61,10 +61,11 @@ def late_levels(run: Run) -> tuple[float, float]:
 
 
 def most_levels(options: argparse.Namespace, case: Path, levels: int) -> int:
-    """As many of the wanted levels as the body has room for."""
+    """As many of the wanted levels as the body has room for, at the orders that a larger one would take."""
     for count in range(levels, 1, -1):
         plan = call(options.echomot, "run", case, "--dry-run", "--set", f"solver.levels={count}", threads=1)
-        if len(Run(case, plan.stdout + plan.stderr, 0).levels().split()) == count:
+        orders = [int(order) for order in re.findall(r"(\d+)/", Run(case, plan.stdout, 0).levels())]
+        if len(orders) == count and max(orders) <= 5:
             return count
     return 1
 
