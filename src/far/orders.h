@@ -20,6 +20,17 @@ typedef struct {
     double nyquist;             /* the Nyquist damper's error in J at a resistance of 1 */
 } em_error_model;
 
+/** The factor on each cause of error. Until it saturates, the squared error is linear in their squares. */
+typedef struct {
+    double still3, still4;   /* the variation of 1 / r across a cell, with interpolants of order 3 and 4 */
+    double moving3, moving4; /* the wave across the nodes, likewise */
+    double time2, time3;     /* the nodes in time, by the power of the phase */
+    double smoothing;        /* for each unit of it */
+    double damper;           /* the charge damper */
+} em_error_constants;
+
+extern const em_error_constants EM_ERROR_CONSTANTS;
+
 /** The charge damper's coefficient that a level calls for on a single sheet, where the EFIE acts alone. */
 double em_level_charge_damping(const em_far_level *level);
 
@@ -31,6 +42,10 @@ static inline double em_level_nyquist_damping(const em_far_level *leaves)
 
 /** The square of the relative error in J that one level adds, as fitted to the worst of the bodies tried. */
 double em_level_error2(const em_error_model *model, const em_far_scheme *scheme, int depth);
+
+/** The same with other constants, which is how they are fitted. */
+double em_level_error2_at(const em_error_constants *c, const em_error_model *model,
+                          const em_far_scheme *scheme, int depth);
 
 /**
  * The range of time orders that is stable with a space order. Below it, aliasing in time makes the march

@@ -90,10 +90,11 @@ static void add_near(const job *j, const em_near_size *size, em_rank_cost *f)
     const em_unit_costs *u = j->unit;
     const em_work_counts *c = j->counts;
     f->memory = em_footprint_sum(f->memory, em_near_footprint(size));
-    f->setup_seconds += c->near_pairs * (u->pair + u->pair_radius * c->near.radii);
+    f->setup[EM_PHASE_NEAR_FILL] = c->near_pairs * (u->pair + u->pair_radius * c->near.radii);
     em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
     near->multiply_adds = size->values - size->z1_entries;
     near->seconds = u->near_value * size->values + u->near_read * c->near_pairs * c->near.reads;
+    f->sweep_seconds = u->sweep_value * near->multiply_adds;
     near->message_bytes = FLOAT * (c->columns - c->rows);
 }
 
@@ -112,7 +113,7 @@ static void add_solve(const job *j, const em_near_size *size, em_rank_cost *f)
 {
     const em_unit_costs *u = j->unit;
     f->memory = em_footprint_sum(f->memory, em_solve_footprint(size->rows, size->z1_entries));
-    f->setup_seconds += u->z1_setup * size->z1_entries;
+    f->setup[EM_PHASE_SOLVE_SETUP] = u->z1_setup * size->z1_entries;
     f->step[EM_PHASE_SOLVE].seconds =
         u->solve_call + u->z1_entry * size->z1_entries + u->row_step * size->rows;
     f->step[EM_PHASE_INCIDENT].seconds = f->step[EM_PHASE_OUTPUT].seconds = u->row_step * size->rows;
@@ -141,7 +142,7 @@ static em_stage_size add_m2l(const job *j, int depth, em_rank_cost *f)
                                 .kernel_lags = list->offsets * lags_a_width + taps * list->offset_count,
                                 .slots = list->farthest * lags_a_width + taps / 2};
     const double kernels = em_offset_kernels_bytes(&size), past = em_m2l_footprint(&size).wave;
-    f->setup_seconds += u->m2l_kernel * kernels / FLOAT + u->m2l_pair * list->pairs;
+    f->setup[EM_PHASE_FAR_SETUP] += u->m2l_kernel * kernels / FLOAT + u->m2l_pair * list->pairs;
 
     em_phase_cost *m2l = &f->step[EM_PHASE_M2L];
     const double products = 2 * (list->spread * lags_a_width + taps * list->pairs) * rows * spectrum;
@@ -161,7 +162,7 @@ static void add_leaves(const job *j, int depth, em_rank_cost *f)
     const em_far_level *level = &j->scheme->level[depth];
     const em_level_counts *count = &j->counts->level[depth];
     const double entries = count->leaf_rows * em_level_floats(level);
-    f->setup_seconds += u->leaf_entry * entries;
+    f->setup[EM_PHASE_FAR_SETUP] += u->leaf_entry * entries;
     f->step[EM_PHASE_UPWARD].seconds +=
         entries * (u->streamed_byte * FLOAT + u->dense_product * em_level_times(level)) / level->steps;
     f->step[EM_PHASE_DOWNWARD].seconds +=
@@ -211,7 +212,7 @@ static void add_spectral_top(const job *j, const em_top_grid *grid, em_rank_cost
     const em_top_size s = em_top_size_of(level, grid, count->all_cells, c->rank, c->ranks);
     const double filtered = s.bundles * grid->padded[0] * EM_STRIP * em_level_times(level) * EM_MOMENTS;
     f->memory = em_footprint_sum(f->memory, s.footprint);
-    f->setup_seconds += u->top_kernel * s.kernel_bytes;
+    f->setup[EM_PHASE_FAR_SETUP] += u->top_kernel * s.kernel_bytes;
     em_phase_cost *top = &f->step[EM_PHASE_TOP];
     top->multiply_adds = filtered * grid->lags / level->steps;
     top->seconds =
@@ -270,10 +271,14 @@ em_rank_cost em_cost_model_predict_at(const em_unit_costs *unit, const em_work_c
     /* The near field and the solve have freed their work space before the far field is built. */
     const double setup_peak =
         fmax(f.memory.shared + f.memory.setup, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * counts->triangles);
+    const double before_far = f.memory.shared;
     add_far_and_march(&j, (int)fmin(em_near_expected_lag(&size), INT_MAX / 2), &f);
     f.memory.setup = setup_peak - f.memory.shared;
-    f.setup_seconds +=
-        unit->fresh_byte * (f.memory.shared + f.memory.wave) + unit->triangle * counts->triangles;
+    f.setup[EM_PHASE_PLAN] = unit->triangle * counts->triangles;
+    f.setup[EM_PHASE_NEAR_FILL] += unit->fresh_byte * before_far;
+    f.setup[EM_PHASE_FAR_SETUP] += unit->fresh_byte * (f.memory.shared - before_far + f.memory.wave);
+    for (int phase = 0; phase < EM_PHASE_COUNT; phase++)
+        f.setup_seconds += f.setup[phase];
     f.memory.shared += PROGRAM;
     return f;
 }
@@ -291,12 +296,19 @@ double em_cost_model_step_seconds(const em_rank_cost *cost)
     return sum;
 }
 
+double em_cost_model_phase_seconds(const em_rank_cost *cost, em_phase phase, int wave_block)
+{
+    if (phase != EM_PHASE_NEAR_MARCH || wave_block < EM_LEAST_SWEEP)
+        return cost->step[phase].seconds;
+    return cost->damper_seconds + cost->sweep_seconds * em_round_up(wave_block, EM_WAVE_LANES) / wave_block;
+}
+
 double em_cost_model_wave_seconds(const em_rank_cost *cost, int wave_block)
 {
-    const em_phase_cost *near = &cost->step[EM_PHASE_NEAR_MARCH];
-    const double swept = cost->damper_seconds + EM_UNIT_COSTS.sweep_value * near->multiply_adds *
-                                                    em_round_up(wave_block, EM_WAVE_LANES) / wave_block;
-    return em_cost_model_step_seconds(cost) + (wave_block >= EM_LEAST_SWEEP ? swept - near->seconds : 0);
+    double sum = 0;
+    for (em_phase phase = 0; phase < EM_PHASE_COUNT; phase++)
+        sum += em_cost_model_phase_seconds(cost, phase, wave_block);
+    return sum;
 }
 
 double em_cost_model_peak_bytes(const em_rank_cost *cost, int wave_block)

@@ -39,9 +39,10 @@ extern const em_unit_costs EM_UNIT_COSTS;
 
 /** For one rank. Seconds are those of one core of the reference machine. */
 typedef struct {
-    double setup_seconds;
+    double setup_seconds, setup[EM_PHASE_COUNT]; /* in all, and by phase */
     em_phase_cost step[EM_PHASE_COUNT]; /* of one step of one wave; message_bytes counts what arrives */
     double damper_seconds;              /* their part of the near march's */
+    double sweep_seconds;               /* the rest of it, for each lane of a sweep */
     em_footprint memory;                /* its `setup` is the peak of the whole set-up, less `shared` */
 } em_rank_cost;
 
@@ -57,6 +58,7 @@ double em_cost_model_step_seconds(const em_rank_cost *cost);
 
 /** Seconds per step and wave, when so many waves are marched together. */
 double em_cost_model_wave_seconds(const em_rank_cost *cost, int wave_block);
+double em_cost_model_phase_seconds(const em_rank_cost *cost, em_phase phase, int wave_block);
 
 double em_cost_model_peak_bytes(const em_rank_cost *cost, int wave_block);
 

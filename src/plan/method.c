@@ -91,6 +91,7 @@ static int choose_tree(const em_plan_problem *problem, em_plan_method *method)
         TRY(em_plan_search(problem, &shape, &method->far));
     TRY(em_octree_create(problem->surface, shape, &method->tree));
     method->direct_because = why_not && options->method == EM_METHOD_AUTO ? why_not : NULL;
+    method->model = problem->model;
     method->error = em_plan_error(&problem->model, &method->far, 1, method->tree->depth);
     return ECHOMOT_OK;
 }

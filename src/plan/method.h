@@ -16,6 +16,7 @@ typedef struct {
     em_far_scheme far;
     em_octree *tree;            /* of depth 0 for the direct method */
     double error;               /* the estimate of the fast method's relative error in J */
+    em_error_model model;       /* from which it comes */
     const char *direct_because; /* why the fast method was ruled out, or NULL */
     em_work_counts counts;      /* of the whole job */
 } em_plan_method;
