@@ -28,7 +28,7 @@ class Stability(RunTest):
 
     def test_a_slice_of_the_survey(self):
         done = subprocess.run([sys.executable, SOURCE / "tools/benchmarks/survey.py", "--echomot", PROGRAM,
-                               "--only", "4", "15", "31", "--steps", "3000", "--triangles", "450"],
+                               "--only", "4", "15", "31", "--steps", "3000"],
                               env=environment(), capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertIn("3 bodies, 3000 steps: 0 grew, and 0 needed", done.stdout)

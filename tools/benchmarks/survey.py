@@ -27,7 +27,7 @@ from survey_bodies import KINDS, geometry
 LIGHT_SPEED = 299792458.0
 TOLERANCE = 1e-2  # the default
 # Each kind takes these in turn: levels, edges a wavelength, and triangles over --triangles.
-TURNS = ((1, 7, 1), (1, 10, 0.8), (2, 30, 0.9), (1, 20, 0.6), (1, 12, 0.7), (3, 50, 1.7), (1, 15, 0.7), (2, 25, 0.9))
+TURNS = ((1, 7, 1), (1, 10, 1), (2, 30, 1.2), (1, 20, 0.8), (1, 12, 0.9), (3, 50, 2.2), (1, 15, 0.8), (2, 25, 1.2))
 COMPARED_STEPS = 400
 NOISE = 1e-6  # of the peak: what rounding leaves
 
@@ -114,7 +114,7 @@ def main() -> None:
     parser.add_argument("--bodies", type=int, default=104, help="how many, from number 0 on")
     parser.add_argument("--only", type=int, nargs="+", metavar="NUMBER", help="instead, these bodies")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--triangles", type=int, default=600, help="about so many in a body")
+    parser.add_argument("--triangles", type=int, default=400, help="about so many in a body")
     parser.add_argument("--steps", type=int, default=10000)
     parser.add_argument("--jobs", type=int, default=1, help="bodies at a time, each on one thread")
     options = parser.parse_args()
