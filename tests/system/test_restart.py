@@ -72,6 +72,19 @@ class Restart(RunTest):
             self.assertIn("resumed at step 40", self.run_case("--restart", output_file="case.h5", **keys))
             self.assert_same_result("case.h5", "whole.h5")
 
+    def test_a_run_from_before_the_dampers_resumes_with_its_own_equation(self):
+        """Its case gives no MFIE weight, whose default has changed."""
+        self.make_sphere(4)
+        fixtures = SOURCE / "tests/run/fixtures"
+        for suffix in ".h5", ".checkpoint.h5":
+            shutil.copy(fixtures / f"fast1{suffix}", self.folder / f"case{suffix}")
+        keys = dict(time_step=0.1, solver_method="fmm", solver_tolerance=0.1, output_every=10)
+        for steps, resumed in (30, 21), (41, 30):
+            log = self.run_case("--restart", time_steps=steps, **keys)
+            self.assertIn(f"resumed at step {resumed}", log)
+            self.assertIn("MFIE weight 1; damping 0", log)
+        self.assert_close(self.read("waves/0/J")[4, ::20], np.loadtxt(fixtures / "fast1.txt"))
+
     def test_open_ended_run_ends_at_the_same_step(self):
         self.run_case(output_file="whole.h5")
         self.stop_at(70)
