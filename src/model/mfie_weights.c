@@ -9,7 +9,7 @@
  * part. So the weight falls there as the square of the thickness, and in the end as LEAST_SLOPE times it,
  * which still damps the modes between the two faces.
  */
-static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.04;
+static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.15;
 
 /* Under a longer pulse than this, the weight stays as it is, since it also damps the loop currents. */
 static const double LEAST_WAVENUMBER = 2;

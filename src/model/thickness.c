@@ -8,7 +8,7 @@
 enum { RAY_PIECES = 3 };
 
 /* A gap of this share of an edge adds as much error again. Narrower ones add more, up to the limit. */
-static const double NARROW_GAP = 0.08, MOST_SENSITIVITY = 10;
+static const double NARROW_GAP = 0.08, MOST_SENSITIVITY = 3;
 
 static double depth_behind(const em_ray_targets *solid, em_global t, double reach)
 {

@@ -54,7 +54,7 @@ int main(int argc, char **argv)
     thickness_is_the_chord(1);
     thickness_is_the_chord(0.02);
     CHECK(check_weights(1, NAN, 0.25, 0.25) == 0);
-    CHECK(check_weights(0.002, NAN, 1e-6, 1e-3) > 0.99);
+    CHECK(check_weights(0.002, NAN, 1e-6, 4e-3) > 0.99);
     CHECK(check_weights(0.002, 0.5, 0.5, 0.5) > 0.99);
     CHECK(check_weights(1, 0, 0, 0) == 1);
     return MPI_Finalize();

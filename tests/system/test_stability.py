@@ -28,7 +28,7 @@ class Stability(RunTest):
 
     def test_a_slice_of_the_survey(self):
         done = subprocess.run([sys.executable, SOURCE / "tools/benchmarks/survey.py", "--echomot", PROGRAM,
-                               "--only", "4", "15", "31", "--steps", "3000"],
+                               "--only", "41", "43", "31", "--steps", "3000"],
                               env=environment(), capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertIn("3 bodies, 3000 steps: 0 grew, and 0 needed", done.stdout)
@@ -50,13 +50,11 @@ class Stability(RunTest):
     def test_a_restart_takes_up_the_loop_damper_where_it_was(self):
         keys = dict(mesh_file=SOURCE / "inputs" / "tube.off", incident_theta=90, time_step=0.016,
                     solver_method="fmm", output_every=100)
+        self.run_case(time_steps=703, output_file="whole.h5", **keys)
         self.run_case(time_steps=700, **keys)
-        for suffix in ".h5", ".checkpoint.h5":
-            shutil.copy(self.folder / f"case{suffix}", self.folder / f"more{suffix}")
-        self.run_case("--restart", ranks=2, time_steps=701, output_file="more.h5", **keys)
-        before, after = (self.read("lowpass", f"{name}.checkpoint.h5") for name in ("case", "more"))
-        self.assert_close(after, before, 0.1)
-        self.assertFalse(np.array_equal(after, before))
+        self.run_case("--restart", time_steps=703, **keys)
+        self.assert_close(self.read("lowpass", "case.checkpoint.h5"),
+                          self.read("lowpass", "whole.checkpoint.h5"), 1e-3)
 
     def test_the_safety_net_plans_again_says_so_and_records_it(self):
         self.make_body("pipe", 0.05)

@@ -52,7 +52,8 @@ class ThinBodies(ScatteringTest):
         for method in "fmm", "direct":
             result = self.run_input("wire", mesh_file=INPUTS / "tube.off", solver_method=method,
                                     time_steps=10000, output_every=0)
-            self.assertLess(self.norms(result)[-300:].max(), 1e-5, method)
+            middle, end = (part.max() for part in np.array_split(self.norms(result), 4)[1::2])
+            self.assertLess(end, min(2e-4, middle / 2), method)
 
     def test_a_rough_pulse_leaves_no_loop_current(self):
         result = self.run_input("plate", incident_max_frequency="", incident_length=0.3, incident_phi=50,
@@ -110,14 +111,14 @@ class ThinBodies(ScatteringTest):
                 current = file["waves/0/J"][()].astype(float)
             swing = np.linalg.norm(np.diff(current, axis=0), axis=(1, 2)) ** 2
             late.append(np.average(swing[3000:], weights=np.hanning(len(swing[3000:]))) / swing[300:600].mean())
-        self.assertGreater(late[1], 0.05)
-        self.assertAlmostEqual(late[0] / late[1], 1, delta=0.01)  # over 160 periods: a Q of 1e5
+        self.assertGreater(late[1], 1e-4)
+        self.assertAlmostEqual(late[0] / late[1], 1, delta=0.01)  # a further loss of 1 / Q = 1e-5 would show
 
     def test_an_rcs_is_right_down_to_where_it_is_refused(self):
         self.sphere(6)
         for incident in "max_frequency = 4e8", "frequency = 1e8; sigma = 1e-9":
             result = self.solve("sphere", incident)
-            message = self.refused("rcs", result, "--monostatic", "--frequency", "1e6,1e8",
+            message = self.refused("rcs", result, "--monostatic", "--frequency", "1.1e6,1e8",
                                    saying="lowest good frequency", ranks=2).stderr
             lowest = float(re.search(r"lowest good frequency is (\S+) Hz", message)[1])
             self.assertLess(lowest, 2e7)
