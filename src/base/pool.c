@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* Large blocks are mapped: they arrive zeroed, go back to the system when freed, and can use huge pages. */
 #ifdef __SANITIZE_ADDRESS__
@@ -15,6 +16,7 @@ typedef struct em_pool_block {
     _Alignas(64) struct em_pool_block *older;
     struct em_pool_block *newer;
     size_t bytes; /* this header included */
+    size_t lead;  /* of a mapped file: the rest of the private page that ends in this header */
 } block;
 
 static block *obtain(size_t bytes)
@@ -33,10 +35,20 @@ static block *obtain(size_t bytes)
 
 static void give_back(block *b)
 {
-    if (b->bytes < MAPPED_FROM)
+    if (b->bytes < MAPPED_FROM && b->lead == 0)
         free(b);
     else
-        munmap(b, b->bytes);
+        munmap((char *)b - b->lead, b->lead + b->bytes);
+}
+
+static void *adopt(em_pool *pool, block *b, size_t bytes, size_t lead)
+{
+    *b = (block){.older = pool->newest, .bytes = sizeof(block) + bytes, .lead = lead};
+    if (pool->newest)
+        pool->newest->newer = b;
+    pool->newest = b;
+    pool->bytes += b->bytes;
+    return b + 1;
 }
 
 void *em_pool_alloc(em_pool *pool, size_t count, size_t size)
@@ -47,17 +59,30 @@ void *em_pool_alloc(em_pool *pool, size_t count, size_t size)
         em_error_set("out of memory: could not allocate %.3g GB", 1e-9 * (double)count * (double)size);
         return NULL;
     }
-    *b = (block){.older = pool->newest, .bytes = sizeof(block) + count * size};
-    if (pool->newest)
-        pool->newest->newer = b;
-    pool->newest = b;
-    pool->bytes += b->bytes;
-    return b + 1;
+    return adopt(pool, b, count * size, 0);
+}
+
+void *em_pool_map(em_pool *pool, int file, size_t bytes)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *memory = mmap(NULL, page + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED)
+        return NULL;
+    if (mmap(memory + page, bytes, PROT_READ, MAP_SHARED | MAP_FIXED, file, 0) == MAP_FAILED) {
+        munmap(memory, page + bytes);
+        return NULL;
+    }
+    return adopt(pool, (block *)(memory + page) - 1, bytes, page - sizeof(block));
+}
+
+size_t em_pool_size_of(const void *data)
+{
+    return ((const block *)data - 1)->bytes - sizeof(block);
 }
 
 void *em_pool_reserve(em_pool *pool, void *data, size_t count, size_t size)
 {
-    const size_t held = data ? ((block *)data - 1)->bytes - sizeof(block) : 0;
+    const size_t held = data ? em_pool_size_of(data) : 0;
     if (data && count <= held / size)
         return data;
     void *larger = em_pool_alloc(pool, count > 2 * held / size ? count : 2 * held / size, size);

@@ -46,6 +46,12 @@ void *em_pool_reserve(em_pool *pool, void *data, size_t count, size_t size);
 /** A copy of a struct in a new pool, which is put at `pool_offset` in that copy; NULL on failure. */
 void *em_pool_host(const void *object, size_t size, size_t pool_offset);
 
+/** A block that shows an open file's first bytes, read-only; NULL, with no message, on failure. */
+void *em_pool_map(em_pool *pool, int file, size_t bytes);
+
+/** The bytes in a block. */
+size_t em_pool_size_of(const void *data);
+
 /** Frees one of the pool's blocks early. Accepts NULL. */
 void em_pool_release(em_pool *pool, void *data);
 

@@ -12,13 +12,19 @@ typedef struct {
     em_local count;
 } em_share;
 
+/** The items of ranks [first_rank, end_rank) together. */
+static inline em_share em_share_of_ranks(int first_rank, int end_rank, int ranks, em_global total)
+{
+    const int64_t first = (int64_t)total * first_rank / ranks, end = (int64_t)total * end_rank / ranks;
+    return (em_share){(em_global)first, (em_local)(end - first)};
+}
+
 static inline em_share em_share_of(MPI_Comm comm, em_global total)
 {
     int rank, ranks;
     MPI_Comm_rank(comm, &rank);
     MPI_Comm_size(comm, &ranks);
-    const int64_t first = (int64_t)total * rank / ranks, end = (int64_t)total * (rank + 1) / ranks;
-    return (em_share){(em_global)first, (em_local)(end - first)};
+    return em_share_of_ranks(rank, rank + 1, ranks, total);
 }
 
 #endif

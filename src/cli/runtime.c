@@ -1,6 +1,7 @@
 #include "runtime.h"
 
 #include <limits.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -74,4 +75,5 @@ void runtime_prepare(int argc, char **argv)
 {
     shorten_spinning(argc, argv);
     spare_lone_rank_the_network();
+    signal(SIGXFSZ, SIG_IGN); /* a write beyond `ulimit -f` then fails with a message */
 }

@@ -1,6 +1,7 @@
 #include "mesh/mesh.h"
 
 #include "base/hash.h"
+#include "base/ranks/replica.h"
 #include "mesh/edges.h"
 
 #include <assert.h>
@@ -92,16 +93,22 @@ bool em_mesh_same_triangles(const em_mesh *a, const em_mesh *b)
     return true;
 }
 
+static int replicate(const em_replicator *to, em_mesh **mesh)
+{
+    TRY(EM_REPLICATE_STRUCT(to, *mesh));
+    em_mesh *m = *mesh;
+    TRY(EM_REPLICATE(to, &m->pool, m->vertices));
+    TRY(EM_REPLICATE(to, &m->pool, m->triangles));
+    TRY(EM_REPLICATE(to, &m->pool, m->bounds_solid));
+    return EM_REPLICATE(to, &m->pool, m->rwg);
+}
+
 int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh)
 {
-    em_mesh shape = *mesh ? **mesh : (em_mesh){0};
-    MPI_Bcast(&shape, sizeof shape, MPI_BYTE, 0, comm);
-    TRY(em_agree(comm, *mesh ? ECHOMOT_OK : allocate(&shape, mesh)));
-    MPI_Bcast((*mesh)->vertices, 3 * shape.vertex_count, MPI_DOUBLE, 0, comm);
-    MPI_Bcast((*mesh)->triangles, 3 * shape.triangle_count, MPI_INT32_T, 0, comm);
-    MPI_Bcast((*mesh)->bounds_solid, shape.triangle_count, MPI_C_BOOL, 0, comm);
-    MPI_Bcast((*mesh)->rwg, 2 * shape.rwg_count, MPI_INT32_T, 0, comm);
-    return ECHOMOT_OK;
+    em_replicator to = em_replicator_open(comm);
+    const int status = replicate(&to, mesh);
+    em_replicator_close(&to);
+    return status;
 }
 
 void em_mesh_destroy(em_mesh **mesh)

@@ -51,7 +51,7 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
  */
 int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);
 
-/** Collective. Ranks other than 0 pass NULL, and get a copy of rank 0's mesh. */
+/** Collective. Ranks other than 0 pass NULL, and get rank 0's mesh. Its arrays are then read-only. */
 int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh);
 
 /** Writes the format that the extension names. A failure leaves any earlier file of that name as it was. */

@@ -11,6 +11,9 @@
  */
 static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.15;
 
+/* From this thickness on, a surface wave no longer runs along both faces together. */
+static const double FAT_RADIANS = 2.5;
+
 /* Under a longer pulse than this, the weight stays as it is, since it also damps the loop currents. */
 static const double LEAST_WAVENUMBER = 2;
 
@@ -21,16 +24,20 @@ int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, do
     const double k = fmax(wavenumber, LEAST_WAVENUMBER);
     TRY(EM_ALLOC(pool, weights->weight, mesh->triangle_count));
     TRY(EM_ALLOC(pool, weights->efie_share, mesh->triangle_count));
+    TRY(EM_ALLOC(pool, weights->slimness, mesh->triangle_count));
     float *thickness = weights->weight;
-    TRY(em_surface_thickness(surface, THIN_RADIANS / k, thickness));
+    TRY(em_surface_thickness(surface, FAT_RADIANS / k, thickness));
     double area = 0, sum = 0;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
         const double radians = k * thickness[t] * (1 + 1e-6), own_area = em_surface_triangle(surface, t).area;
         const double fatness = fmin(1, pow(radians / THIN_RADIANS, 2));
-        const double weight = isnan(given) ? fmax(FAT_WEIGHT * fatness, LEAST_SLOPE * radians) : given;
+        const double least = LEAST_SLOPE * fmin(radians, THIN_RADIANS);
+        const double weight = isnan(given) ? fmax(FAT_WEIGHT * fatness, least) : given;
         const double share = fmax(0, 1 - weight / FAT_WEIGHT * fatness);
         weights->weight[t] = mesh->bounds_solid[t] ? (float)weight : 0;
         weights->efie_share[t] = (float)share;
+        weights->slimness[t] =
+            (float)fmax(0, fmin(1, (FAT_RADIANS - radians) / (FAT_RADIANS - THIN_RADIANS)));
         area += own_area;
         sum += own_area * share * share;
     }

@@ -7,9 +7,11 @@
 
 typedef struct {
     float *weight; /* by triangle */
-    float
-        *efie_share; /* by triangle: 1 where the EFIE acts alone, down to 0 where the MFIE keeps it stable */
+    /* By triangle: 1 where the EFIE acts alone, down to 0 where the MFIE keeps it stable. */
+    float *efie_share;
     double mean_share2; /* the mean of its square over the area */
+    /* By triangle: 1 where the opposite face is within a radian, as on a wing, down to 0 on a fat part. */
+    float *slimness;
 } em_mfie_weights;
 
 /**

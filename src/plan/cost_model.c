@@ -56,7 +56,7 @@ static const double SMOOTHED_TIMES = 1.5, LEAST_SMOOTHING = 4;
 
 /* Bytes that belong to no module of the solver, as measured. */
 static const double PROGRAM = 55e6;            /* when idle */
-static const double REPLICATED_TRIANGLE = 150; /* the mesh, tree and rows that all ranks hold */
+static const double REPLICATED_TRIANGLE = 150; /* the mesh, tree and rows that each node holds */
 static const double PLANNING_TRIANGLE = 110;   /* more, while the plan is made */
 
 /* The points of the default rule. Others change the excitation's memory by too little to matter. */
@@ -263,14 +263,15 @@ em_rank_cost em_cost_model_predict_at(const em_unit_costs *unit, const em_work_c
 {
     const job j = {unit, counts, scheme, threads};
     const em_near_size size = near_size(&j);
-    em_rank_cost f = {.memory.shared = REPLICATED_TRIANGLE * counts->triangles};
+    const double triangles_held = counts->triangles / em_max(1, counts->ranks_per_node);
+    em_rank_cost f = {.memory.shared = REPLICATED_TRIANGLE * triangles_held};
     add_near(&j, &size, &f);
     if (size.damping)
         add_dampers(&j, &size, &f);
     add_solve(&j, &size, &f);
     /* The near field and the solve have freed their work space before the far field is built. */
     const double setup_peak =
-        fmax(f.memory.shared + f.memory.setup, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * counts->triangles);
+        fmax(f.memory.shared + f.memory.setup, (REPLICATED_TRIANGLE + PLANNING_TRIANGLE) * triangles_held);
     const double before_far = f.memory.shared;
     add_far_and_march(&j, (int)fmin(em_near_expected_lag(&size), INT_MAX / 2), &f);
     f.memory.setup = setup_peak - f.memory.shared;

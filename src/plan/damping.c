@@ -6,8 +6,11 @@
 /* The far field stops resolving frequencies at about this phase between its coarsest nodes in time. */
 static const double CUTOFF_RADIANS = 1.3;
 
-/* The least share of the charge damper sets in between these lengths of the body, in radians. */
-static const double SHORT_BODY = 18, LONG_BODY = 45, LONG_BODY_SHARE = 0.4;
+/*
+ * The least share of the charge damper sets in between these lengths of the body, in radians. It is
+ * FAT_PART_SHARE on fat parts, and 1 on slim ones.
+ */
+static const double SHORT_BODY = 18, LONG_BODY = 45, FAT_PART_SHARE = 0.4;
 
 /* Triangles that face each other within so many spacings of the nodes are damped together. */
 static const double WIDEST_GAP = 1.5;
@@ -63,7 +66,8 @@ static double damped_share(em_damping_request request, double share)
 static double charge_share(em_damping_request request, em_global t)
 {
     const double length = fmax(0, fmin(1, (request.wavenumber - SHORT_BODY) / (LONG_BODY - SHORT_BODY)));
-    const double least = LONG_BODY_SHARE * length * (1 - request.weights->weight[t]);
+    const double part = FAT_PART_SHARE + (1 - FAT_PART_SHARE) * request.weights->slimness[t];
+    const double least = part * length * (1 - request.weights->weight[t]);
     return damped_share(request, fmax(least, request.weights->efie_share[t]));
 }
 

@@ -161,8 +161,36 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
     TRY(status);
     TRY(choose_dampers(request, method));
     em_pool_release(&method->pool, method->weights.efie_share);
-    method->weights.efie_share = NULL;
+    em_pool_release(&method->pool, method->weights.slimness);
+    method->weights.efie_share = method->weights.slimness = NULL;
     return ECHOMOT_OK;
+}
+
+static int replicate_dampers(const em_replicator *to, em_plan_method *method)
+{
+    em_damping *damping = (em_damping *)method->near.damping;
+    TRY(EM_BROADCAST(to->comm, &method->pool, damping));
+    method->near.damping = method->counts.damping = damping;
+    if (!damping)
+        return ECHOMOT_OK;
+    TRY(EM_REPLICATE(to, &method->pool, damping->coefficient));
+    TRY(EM_REPLICATE(to, &method->pool, damping->facing_start));
+    return EM_REPLICATE(to, &method->pool, damping->facing);
+}
+
+int em_plan_method_replicate(const em_replicator *to, const em_surface *surface, em_plan_method *method)
+{
+    em_replicate_bytes(to, method, sizeof *method);
+    if (to->rank > 0) {
+        method->pool = (em_pool){0};
+        method->tree = NULL;
+        method->direct_because = NULL; /* which rank 0 alone prints */
+    }
+    TRY(em_octree_replicate(to, surface, &method->tree));
+    TRY(EM_REPLICATE(to, &method->pool, method->weights.weight));
+    if (method->near.cfie.mfie_weights)
+        method->near.cfie.mfie_weights = method->far.cfie.mfie_weights = method->weights.weight;
+    return replicate_dampers(to, method);
 }
 
 void em_plan_method_free(em_plan_method *method)

@@ -29,6 +29,10 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
                           const em_error_model *model, double step, double steps, em_plan_method *method);
 void em_plan_method_free(em_plan_method *method);
 
+/** Collective. Gives rank 0's method to the other ranks, in place of what they hold. Free it even on failure.
+ */
+int em_plan_method_replicate(const em_replicator *to, const em_surface *surface, em_plan_method *method);
+
 static inline bool em_plan_method_is_fast(const em_plan_method *method)
 {
     return method->tree->depth > 0;

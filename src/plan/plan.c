@@ -42,6 +42,7 @@ static int divide_among_ranks(em_plan *plan)
     const em_resources *resources = &plan->resources;
     TRY(em_rows_create(plan->method.tree, &plan->rows));
     TRY(em_partition_create(plan->rows, resources->ranks, &plan->partition));
+    plan->method.counts.ranks_per_node = resources->ranks_per_node;
     TRY(em_plan_predict_costs(&plan->method, plan->partition, resources->threads, &plan->pool, &plan->costs));
     const int waves = em_incident_wave_count(plan->incident), given = plan->spec->solver.wave_block;
     plan->outline.wave_block =
@@ -75,6 +76,24 @@ int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *
     if (status != ECHOMOT_OK)
         em_plan_destroy(plan);
     return status;
+}
+
+int em_plan_replicate(const em_replicator *to, const em_case *spec, const em_mesh *mesh,
+                      const em_incident *incident, em_plan **plan)
+{
+    TRY(EM_REPLICATE_STRUCT(to, *plan));
+    em_plan *p = *plan;
+    if (to->rank > 0) {
+        p->spec = spec;
+        p->incident = incident;
+        p->surface.mesh = mesh;
+        p->rows = NULL;
+        p->partition = NULL;
+    }
+    TRY(em_plan_method_replicate(to, &p->surface, &p->method));
+    TRY(em_rows_replicate(to, p->method.tree, &p->rows));
+    TRY(em_partition_replicate(to, p->rows, &p->partition));
+    return EM_REPLICATE(to, &p->pool, p->costs.of_rank);
 }
 
 void em_plan_destroy(em_plan **plan)

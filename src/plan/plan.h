@@ -11,6 +11,7 @@
 typedef struct {
     int ranks, threads;
     double bytes_per_rank;
+    int ranks_per_node; /* the fewest; they share the mesh and the tree. 0 counts as 1 */
 } em_resources;
 
 /** The plan's main figures. */
@@ -44,13 +45,20 @@ typedef struct {
 } em_plan;
 
 /**
- * Not collective, and the same on every rank. Fills in the defaults that depend on mesh and pulse, and
+ * Not collective. Fills in the defaults that depend on mesh and pulse, and
  * warns if either is too coarse. The mesh must have an RWG function. The plan points to its arguments, which
  * must outlive it.
  */
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan);
 void em_plan_destroy(em_plan **plan);
+
+/**
+ * Collective. Gives rank 0's plan to the other ranks, which pass NULL and their own copies of what it was
+ * made from. Destroy the plan even on failure.
+ */
+int em_plan_replicate(const em_replicator *to, const em_case *spec, const em_mesh *mesh,
+                      const em_incident *incident, em_plan **plan);
 
 /** The steps that cover a time, in seconds. */
 int em_plan_steps_in(const em_plan *plan, double seconds);

@@ -39,7 +39,8 @@ typedef struct {
 
 typedef struct {
     int rank, ranks;
-    int top, depth; /* the depths of the top level, which may be any, and of the last */
+    int ranks_per_node; /* that share the mesh and the tree; 0 counts as 1 */
+    int top, depth;     /* the depths of the top level, which may be any, and of the last */
     double triangles, all_rows;
     double rows, columns, near_pairs;
     em_near_sample near;

@@ -1,8 +1,8 @@
 #include "run/attempt.h"
 
 #include "base/log.h"
-#include "run/checkpoint.h"
-#include "run/result.h"
+#include "run/files/checkpoint.h"
+#include "run/files/result.h"
 
 #include <unistd.h>
 
@@ -39,9 +39,9 @@ int em_attempt_plan(em_attempt *attempt, const em_run_inputs *inputs, const em_c
     return em_run_result_steps(attempt->output) > 0 ? check_checkpoint(attempt) : ECHOMOT_OK;
 }
 
-int em_attempt_open_result(em_attempt *attempt, const em_summary *earlier)
+int em_attempt_open_result(em_attempt *attempt, const em_summary *earlier, const char *petsc_options)
 {
-    TRY(em_run_result_open(attempt->output, &attempt->plan->length, earlier));
+    TRY(em_run_result_open(attempt->output, &attempt->plan->length, earlier, petsc_options));
     int rank;
     MPI_Comm_rank(attempt->output->comm, &rank);
     if (rank == 0 && em_run_result_steps(attempt->output) == 0) {

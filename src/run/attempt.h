@@ -27,7 +27,7 @@ int em_attempt_plan(em_attempt *attempt, const em_run_inputs *inputs, const em_c
                     em_resources resources, const em_file_names *names, const em_summary *earlier);
 
 /** Reopens the result that was planned from. If `earlier` is NULL, replaces any result and its checkpoint. */
-int em_attempt_open_result(em_attempt *attempt, const em_summary *earlier);
+int em_attempt_open_result(em_attempt *attempt, const em_summary *earlier, const char *petsc_options);
 
 /** Once the block is built, begins it with unfinished waves: the checkpoint's, or else the first, from step
  * 0. */

@@ -1,10 +1,11 @@
 #include "run/loop.h"
 
 #include "base/log.h"
-#include "run/checkpoint.h"
+#include "run/files/checkpoint.h"
+#include "run/files/replaced.h"
+#include "run/files/result.h"
 #include "run/growth.h"
-#include "run/result.h"
-#include "solve/petsc_session.h"
+#include "solve/petsc_options.h"
 #include "store/xdmf.h"
 
 #include <omp.h>
@@ -111,6 +112,8 @@ static int finish(em_run *run)
     if (marched)
         settle_checkpoint(run);
     TRY(close_result(run, true));
+    if (run->inputs.rank == 0)
+        em_replaced_remove(&run->files.names);
     double residue = 0;
     for (int wave = 0; wave < output->spec.wave_count; wave++)
         residue = fmax(residue, output->progress[wave].residue);
@@ -202,6 +205,16 @@ static int step(em_run *run)
     return save_or_stop(run);
 }
 
+static void after_failure(em_run *run)
+{
+    const em_output *output = run->attempt.output;
+    em_progress_clear(&run->progress);
+    if (run->inputs.rank == 0)
+        em_run_files_after_failure(&run->files, run->failure != ECHOMOT_STOPPED &&
+                                                    (!output || em_run_result_steps(output) == 0));
+    run->failure = em_agree(run->inputs.comm, run->failure);
+}
+
 /* Does `action` on the run's own number of threads, and records a failure. */
 static int guarded(em_run *run, int (*action)(em_run *))
 {
@@ -215,7 +228,7 @@ static int guarded(em_run *run, int (*action)(em_run *))
     run->failure = action(run);
     omp_set_num_threads(callers_threads);
     if (run->failure != ECHOMOT_OK)
-        em_progress_clear(&run->progress);
+        after_failure(run);
     return run->failure;
 }
 

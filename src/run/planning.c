@@ -1,7 +1,7 @@
 #include "run/planning.h"
 
 #include "plan/record.h"
-#include "run/restart.h"
+#include "run/files/restart.h"
 
 static const double SWEEP_BYTES = 250e6; /* of J in a result of several waves, if output.every is not given */
 static const double BAND_LEVEL = 1e-4;   /* the stored coefficients hold the spectrum down to this level */
@@ -57,6 +57,18 @@ static int specify_output(const em_run_inputs *inputs, const char *path, const e
                            &p->output.identity.case_text);
 }
 
+/* Rank 0 plans for all, so that a node needs neither the planner's work space nor a plan for each rank. */
+static int make_plan(const em_run_inputs *inputs, em_resources resources, em_run_plan *p)
+{
+    TRY(em_agree(inputs->comm, inputs->rank == 0 ? em_plan_create(&p->planned, inputs->mesh, inputs->incident,
+                                                                  resources, &p->plan)
+                                                 : ECHOMOT_OK));
+    em_replicator to = em_replicator_open(inputs->comm);
+    const int status = em_plan_replicate(&to, &p->planned, inputs->mesh, inputs->incident, &p->plan);
+    em_replicator_close(&to);
+    return status;
+}
+
 int em_run_plan_create(const em_run_inputs *inputs, const em_case *spec, em_resources resources,
                        const char *path, const em_summary *earlier, em_run_plan **plan)
 {
@@ -65,7 +77,7 @@ int em_run_plan_create(const em_run_inputs *inputs, const em_case *spec, em_reso
     em_run_plan *p = *plan;
     if (earlier)
         TRY(em_agree(comm, follow_earlier(earlier, path, inputs->mesh_checksum, p)));
-    TRY(em_agree(comm, em_plan_create(&p->planned, inputs->mesh, inputs->incident, resources, &p->plan)));
+    TRY(make_plan(inputs, resources, p));
     p->length =
         em_run_length_of(p->plan, earlier ? em_most_steps_done(earlier->progress, earlier->wave_count) : 0);
     return em_agree(comm, specify_output(inputs, path, earlier, p));

@@ -2,7 +2,8 @@
 
 #include "base/log.h"
 #include "run/describe.h"
-#include "run/result.h"
+#include "run/files/result.h"
+#include "solve/petsc_options.h"
 #include "solve/petsc_session.h"
 #include "solve/solve.h"
 
@@ -31,7 +32,7 @@ void em_run_destroy(em_run **run)
     em_progress_clear(&r->progress);
     em_attempt_discard(&r->attempt);
     if (r->has_session)
-        em_petsc_close();
+        em_petsc_close(r->inputs.comm);
     em_run_files_release(&r->files);
     em_run_inputs_free(&r->inputs);
     EM_DESTROY(*run);
@@ -58,7 +59,7 @@ static int check_petsc_options(em_run *run)
         return ECHOMOT_OK;
     TRY(em_petsc_open(run->inputs.comm, run->option_count, run->options));
     const int status = em_solve_check_options(run->inputs.comm);
-    em_petsc_close();
+    em_petsc_close(run->inputs.comm);
     return status;
 }
 
@@ -77,6 +78,7 @@ int em_run_dry(em_run *run, int ranks, int threads, FILE *stream)
     em_attempt *attempt = &run->attempt;
     em_resources assumed = inputs->resources;
     assumed.ranks = ranks > 0 ? ranks : assumed.ranks;
+    assumed.ranks_per_node = ranks > 0 ? 1 : assumed.ranks_per_node;
     assumed.threads = threads > 0 ? threads : ranks > 0 ? 1 : assumed.threads;
     /* Only a restart needs the files for its plan. Otherwise the plan is printed before they can be refused.
      */
@@ -97,15 +99,25 @@ int em_run_dry(em_run *run, int ranks, int threads, FILE *stream)
     return check_petsc_options(run);
 }
 
+/* Comes before any file is touched, so that a bad option costs nothing. */
+static int start_petsc(em_run *run)
+{
+    MPI_Comm comm = run->inputs.comm;
+    TRY(em_petsc_open(comm, run->option_count, run->options));
+    run->has_session = true;
+    omp_set_num_threads(run->inputs.resources.threads); /* PETSc may have set its own */
+    TRY(em_agree(comm, run->inputs.rank == 0 ? em_petsc_options_text(&run->pool, &run->solver_options)
+                                             : ECHOMOT_OK));
+    TRY(EM_BROADCAST(comm, &run->pool, run->solver_options));
+    TRY(em_solve_check_options(comm));
+    em_timers_lap(&run->timers, EM_PHASE_SOLVE_SETUP);
+    return ECHOMOT_OK;
+}
+
 static int build_march(em_run *run)
 {
     em_attempt *attempt = &run->attempt;
     em_timers_lap(&run->timers, EM_PHASE_OUTPUT);
-    if (!run->has_session)
-        TRY(em_petsc_open(run->inputs.comm, run->option_count, run->options));
-    run->has_session = true;
-    omp_set_num_threads(run->inputs.resources.threads); /* PETSc may have set its own */
-    em_timers_lap(&run->timers, EM_PHASE_SOLVE_SETUP);
     em_log("building the matrices");
     TRY(em_block_build(&attempt->block, attempt->plan->plan, attempt->plan->length.transit, attempt->output,
                        &run->timers));
@@ -121,7 +133,12 @@ static int begin_attempt(em_run *run, const em_case *spec, const em_summary *ear
     TRY(em_agree(inputs->comm, em_run_describe(attempt->plan, attempt->output, em_log_stream())));
     TRY(em_agree(inputs->comm, em_plan_check_memory(attempt->plan->plan)));
     em_timers_lap(&run->timers, EM_PHASE_PLAN);
-    TRY(em_attempt_open_result(attempt, earlier));
+    if (!run->has_session) {
+        TRY(start_petsc(run));
+        if (!earlier)
+            TRY(em_run_files_make_way(inputs->comm, &run->files));
+    }
+    TRY(em_attempt_open_result(attempt, earlier, run->solver_options));
     return em_run_result_waves_left(attempt->output) > 0 ? build_march(run) : ECHOMOT_OK;
 }
 

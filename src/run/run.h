@@ -6,7 +6,7 @@
 #define EM_RUN_H
 
 #include "run/attempt.h"
-#include "run/files.h"
+#include "run/files/claim.h"
 #include "run/host/progress.h"
 #include "run/stop.h"
 
@@ -25,7 +25,8 @@ typedef struct echomot_run {
 
     /* What the run holds. */
     em_run_files files;
-    bool has_session; /* of PETSc */
+    bool has_session;     /* of PETSc */
+    char *solver_options; /* those of PETSc's that apply, wherever they were given */
     em_attempt attempt;
 
     /* How things stand. */

@@ -1,11 +1,10 @@
 #include "solve/petsc_session.h"
 
 #include "base/log.h"
-#include "base/pool.h"
-
-#include <ctype.h>
-#include <petscsys.h>
-#include <stdbool.h>
+#include "base/ranks/deadline.h"
+#include "solve/petsc_options.h"
+#include "solve/petsc_paths.h"
+#include "solve/petsc_status.h"
 
 static int sessions;
 static bool is_ours;
@@ -29,8 +28,10 @@ static int initialise(MPI_Comm comm, int option_count, char *const *options)
     MPI_Comm_compare(comm, MPI_COMM_WORLD, &relation);
     callers_world = PETSC_COMM_WORLD;
     PETSC_COMM_WORLD = relation == MPI_UNEQUAL ? MPI_COMM_SELF : MPI_COMM_WORLD;
-    is_ours = PetscInitialize(&count, &words, NULL, NULL) == 0;
-    return is_ours ? ECHOMOT_OK : em_fail(ECHOMOT_ERR_INPUT, "PETSc could not start with its options");
+    is_ours = em_petsc_status(PetscInitialize(&count, &words, NULL, NULL)) == ECHOMOT_OK;
+    return is_ours ? ECHOMOT_OK
+                   : em_fail(ECHOMOT_ERR_INPUT, "PETSc could not start with its options (%s)",
+                             em_error_message());
 }
 
 static int add_options(int option_count, char *const *options)
@@ -41,35 +42,55 @@ static int add_options(int option_count, char *const *options)
     return ECHOMOT_OK;
 }
 
-int em_petsc_open(MPI_Comm comm, int option_count, char *const *options)
+static int check_given_paths(int option_count, char *const *options)
 {
-    PetscBool running;
-    PetscInitialized(&running);
-    TRY(em_agree(comm,
-                 running ? add_options(option_count, options) : initialise(comm, option_count, options)));
-    sessions++;
+    for (int k = 0; k + 1 < option_count; k++)
+        TRY(em_petsc_check_path(options[k], options[k + 1]));
     return ECHOMOT_OK;
 }
 
-void em_petsc_close(void)
+/* Those of the solve, wherever they were given. A path with a space in it is checked up to there. */
+static int check_adopted_paths(void)
 {
-    if (--sessions > 0 || !is_ours)
+    em_pool pool = {0};
+    char *words;
+    int status = em_petsc_options_text(&pool, &words);
+    for (const char *name = "", *word; status == ECHOMOT_OK && (word = strsep(&words, " ")); name = word)
+        status = em_petsc_check_path(name, word);
+    em_pool_free(&pool);
+    return status;
+}
+
+int em_petsc_open(MPI_Comm comm, int option_count, char *const *options)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    TRY(em_agree(comm, rank == 0 ? check_given_paths(option_count, options) : ECHOMOT_OK));
+    PetscBool running;
+    PetscInitialized(&running);
+    em_petsc_options_disown();
+    TRY(em_all_fail_or_abort(comm, running ? add_options(option_count, options)
+                                           : initialise(comm, option_count, options)));
+    sessions++;
+    int status = em_petsc_options_adopt();
+    status = em_agree(comm, status == ECHOMOT_OK && rank == 0 ? check_adopted_paths() : status);
+    if (status != ECHOMOT_OK)
+        em_petsc_close(comm);
+    return status;
+}
+
+void em_petsc_close(MPI_Comm comm)
+{
+    if (--sessions > 0)
         return;
-    PetscFinalize();
+    em_petsc_options_disown();
+    if (!is_ours)
+        return;
+    /* This is where -log_view opens its file. */
+    PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
+    if (em_all_fail_or_abort(comm, em_petsc_status(PetscFinalize())) != ECHOMOT_OK)
+        em_warn("%s", em_error_message());
     PETSC_COMM_WORLD = callers_world;
     is_ours = false;
     em_pool_free(&arguments);
-}
-
-void em_petsc_warn_unused(int option_count, char *const *options)
-{
-    for (int k = 0; k < option_count; k++) {
-        const char *word = options[k];
-        PetscBool used = PETSC_TRUE;
-        /* PETSc looks at its -options_... only when it is finalised. */
-        if (word[0] == '-' && isalpha((unsigned char)word[1]) && strncmp(word, "-options_", 9) != 0)
-            PetscOptionsUsed(NULL, word + 1, &used);
-        if (!used)
-            em_warn("PETSc has not used the option %s", word);
-    }
 }

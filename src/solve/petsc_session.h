@@ -8,9 +8,6 @@
 int em_petsc_open(MPI_Comm comm, int option_count, char *const *options);
 
 /** Collective. Ends a session that was opened; the last one finalises PETSc if it is our own. */
-void em_petsc_close(void);
-
-/** Warns of each option that PETSc has not looked at, which is most often a misspelt one. */
-void em_petsc_warn_unused(int option_count, char *const *options);
+void em_petsc_close(MPI_Comm comm);
 
 #endif

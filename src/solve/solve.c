@@ -1,10 +1,19 @@
 #include "solve/solve.h"
 
+#include "base/ranks/deadline.h"
+#include "solve/petsc_options.h"
 #include "solve/petsc_status.h"
 #include "solve/z1.h"
 
 static const double TOLERANCE = 1e-8;
 enum { MOST_ITERATIONS = 2000 };
+
+/*
+ * Options can make a solver stop on a false residual, or on none, so with any option the true one is checked
+ * at every step. The default solver's own is the true one but for rounding, and is checked now and then.
+ */
+static const double MOST_RESIDUAL = 1e-4;
+enum { CHECK_EVERY = 32 };
 
 /* What PETSc's flexible GMRES allocates for a solve of a dozen iterations or fewer. */
 enum { KRYLOV_VECTORS = 28 };
@@ -23,8 +32,15 @@ struct em_solve {
     double *row_scale;
     em_z1 *z1;
     KSP ksp;
-    Vec right, solution;
+    bool has_options;
+    Vec right, solution, residual;
 };
+
+static int create_ksp(MPI_Comm comm, KSP *ksp)
+{
+    TRY_PETSC(KSPCreate(comm, ksp));
+    return em_petsc_status(KSPSetOptionsPrefix(*ksp, EM_PETSC_PREFIX));
+}
 
 static int configure(KSP ksp)
 {
@@ -38,11 +54,16 @@ static int configure(KSP ksp)
 static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, em_timers *timers)
 {
     TRY(em_agree(s->comm, EM_ALLOC(&s->pool, s->row_scale, s->rows)));
-    TRY_PETSC(KSPCreate(s->comm, &s->ksp));
+    char *options;
+    TRY(em_agree(s->comm, em_petsc_options_text(&s->pool, &options)));
+    s->has_options = *options;
+    MPI_Allreduce(MPI_IN_PLACE, &s->has_options, 1, MPI_C_BOOL, MPI_LOR, s->comm);
+    TRY(create_ksp(s->comm, &s->ksp));
     TRY(em_z1_create(s->ksp, row_start, z1, s->waves, &timers->phase[EM_PHASE_SOLVE], &s->pool, s->row_scale,
                      &s->z1));
     TRY_PETSC(VecCreateMPI(s->comm, (PetscInt)s->rows * s->waves, PETSC_DETERMINE, &s->right));
     TRY_PETSC(VecDuplicate(s->right, &s->solution));
+    TRY_PETSC(VecDuplicate(s->right, &s->residual));
     TRY(configure(s->ksp));
     PetscBool direct;
     TRY_PETSC(PetscObjectTypeCompare((PetscObject)s->ksp, KSPPREONLY, &direct));
@@ -54,7 +75,7 @@ static int build(em_solve *s, const em_global *row_start, const em_z1_rows *z1, 
 em_footprint em_solve_footprint(double rows, double entries)
 {
     const em_footprint f = {.shared = sizeof(double) * rows,
-                            .wave = sizeof(double) * (2 + KRYLOV_VECTORS) * rows};
+                            .wave = sizeof(double) * (3 + KRYLOV_VECTORS) * rows};
     return em_footprint_sum(f, em_z1_footprint(rows, entries));
 }
 
@@ -72,12 +93,13 @@ int em_solve_check_options(MPI_Comm comm)
 {
     KSP ksp = NULL;
     PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
-    int status = em_petsc_status(KSPCreate(comm, &ksp));
+    int status = create_ksp(comm, &ksp);
     if (status == ECHOMOT_OK)
         status = configure(ksp);
+    status = em_all_fail_or_abort(comm, status);
     KSPDestroy(&ksp);
     PetscPopErrorHandler();
-    return em_agree(comm, status);
+    return status;
 }
 
 int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows *z1, int waves,
@@ -86,7 +108,7 @@ int em_solve_create(MPI_Comm comm, const em_global *row_start, const em_z1_rows 
     int status = em_agree(comm, EM_CREATE(*solve, .comm = comm, .rows = z1->rows, .waves = waves));
     if (status == ECHOMOT_OK) {
         PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
-        status = em_agree(comm, build(*solve, row_start, z1, timers));
+        status = em_all_fail_or_abort(comm, build(*solve, row_start, z1, timers));
         PetscPopErrorHandler();
     }
     if (status != ECHOMOT_OK)
@@ -101,6 +123,7 @@ void em_solve_destroy(em_solve **solve)
     KSPDestroy(&(*solve)->ksp);
     VecDestroy(&(*solve)->right);
     VecDestroy(&(*solve)->solution);
+    VecDestroy(&(*solve)->residual);
     em_z1_destroy(&(*solve)->z1);
     EM_DESTROY(*solve);
 }
@@ -146,6 +169,24 @@ static int unload(const em_solve *s, int b, const em_ring *currents)
     return em_petsc_status(VecRestoreArrayRead(s->solution, &solution));
 }
 
+static int check_residual(const em_solve *s, int b)
+{
+    Mat z1;
+    PetscReal residual, right;
+    TRY_PETSC(KSPGetOperators(s->ksp, &z1, NULL));
+    TRY_PETSC(MatMult(z1, s->solution, s->residual));
+    TRY_PETSC(VecAXPY(s->residual, -1, s->right));
+    TRY_PETSC(VecNorm(s->residual, NORM_2, &residual));
+    TRY_PETSC(VecNorm(s->right, NORM_2, &right));
+    if (residual <= MOST_RESIDUAL * right + LEAST_CURRENT)
+        return ECHOMOT_OK;
+    return em_fail(
+        ECHOMOT_ERR_SOLVER,
+        "the Z1 solve did not converge at step %d: its true residual is %.1e of the right-hand side, "
+        "and at most %.0e gives a right current; change the PETSc options",
+        b + 1, residual / right, MOST_RESIDUAL);
+}
+
 static int step(const em_solve *s, int b, const em_ring *future, const em_ring *currents)
 {
     KSPConvergedReason reason;
@@ -164,6 +205,8 @@ static int step(const em_solve *s, int b, const em_ring *future, const em_ring *
                        "the Z1 solve did not converge at step %d (%s after %d iterations); try a shorter "
                        "time.step or other PETSc options",
                        b + 1, KSPConvergedReasons[reason], (int)iterations);
+    if (s->has_options || b % CHECK_EVERY == 0)
+        TRY(check_residual(s, b));
     return unload(s, b, currents);
 }
 
@@ -172,5 +215,5 @@ int em_solve_step(em_solve *solve, int b, const em_ring *future, const em_ring *
     PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
     const int status = step(solve, b, future, currents);
     PetscPopErrorHandler();
-    return status;
+    return em_all_fail_or_abort(solve->comm, status);
 }

@@ -2,6 +2,7 @@
 
 #include "base/sort.h"
 #include "solve/csr.h"
+#include "solve/petsc_options.h"
 #include "solve/petsc_status.h"
 #include "solve/schwarz.h"
 #include "tree/halo.h"
@@ -140,38 +141,58 @@ static int assemble(em_z1 *z1, const em_z1_rows *rows, const double *row_scale, 
         for (size_t e = rows->start[row]; e < rows->start[row + 1]; e++)
             column[e] = rows->column[e], value[e] = rows->value[e] * row_scale[row];
     }
-    TRY_PETSC(MatCreateMPIAIJWithArrays(z1->comm, rows->rows, rows->rows, PETSC_DETERMINE, PETSC_DETERMINE,
-                                        start, column, value, &z1->assembled));
-    return ECHOMOT_OK;
+    /* On one rank the type is the sequential one, which ILU and LU need. One of the two fillings applies. */
+    TRY_PETSC(MatCreate(z1->comm, &z1->assembled));
+    TRY_PETSC(MatSetSizes(z1->assembled, rows->rows, rows->rows, PETSC_DETERMINE, PETSC_DETERMINE));
+    TRY_PETSC(MatSetType(z1->assembled, MATAIJ));
+    TRY_PETSC(MatSeqAIJSetPreallocationCSR(z1->assembled, start, column, value));
+    return em_petsc_status(MatMPIAIJSetPreallocationCSR(z1->assembled, start, column, value));
 }
 
-/* PETSc's own preconditioners need the assembled matrix, repeated for each wave. */
+/* PETSc's own preconditioners and viewers need the assembled matrix, repeated for each wave. */
 static int offer_assembled(em_z1 *z1, KSP ksp)
 {
     if (z1->layout.waves > 1) {
         Mat single = z1->assembled, repeated;
         TRY_PETSC(MatCreateMAIJ(single, z1->layout.waves, &repeated));
-        TRY_PETSC(MatConvert(repeated, MATMPIAIJ, MAT_INITIAL_MATRIX, &z1->assembled));
+        TRY_PETSC(MatConvert(repeated, MATAIJ, MAT_INITIAL_MATRIX, &z1->assembled));
         TRY_PETSC(MatDestroy(&repeated));
         TRY_PETSC(MatDestroy(&single));
     }
     return em_petsc_status(KSPSetOperators(ksp, z1->assembled, z1->assembled));
 }
 
-static int offer_own(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
+static int offer_shell(em_z1 *z1, KSP ksp)
 {
-    TRY(em_schwarz_create(z1->assembled, rows, &z1->layout, &z1->schwarz));
     TRY_PETSC(MatDestroy(&z1->assembled));
     const PetscInt size = (PetscInt)z1->matrix.rows * z1->layout.waves;
-    PC pc;
     TRY_PETSC(MatCreateShell(z1->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, z1, &z1->shell));
     TRY_PETSC(MatShellSetOperation(z1->shell, MATOP_MULT, (em_petsc_operation *)multiply));
-    TRY_PETSC(KSPSetOperators(ksp, z1->shell, z1->shell));
+    return em_petsc_status(KSPSetOperators(ksp, z1->shell, z1->shell));
+}
+
+static int offer_schwarz(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
+{
+    TRY(em_schwarz_create(z1->assembled, rows, &z1->layout, &z1->schwarz));
+    PC pc;
     TRY_PETSC(KSPGetPC(ksp, &pc));
     TRY_PETSC(PCSetType(pc, PCSHELL));
     TRY_PETSC(PCShellSetContext(pc, z1));
     TRY_PETSC(PCShellSetName(pc, "additive Schwarz with ILU(0) on each thread"));
     return em_petsc_status(PCShellSetApply(pc, precondition));
+}
+
+static int offer(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
+{
+    char type[64] = PCSHELL;
+    PetscBool viewed[2];
+    TRY_PETSC(PetscOptionsGetString(NULL, EM_PETSC_PREFIX, "-pc_type", type, sizeof type, NULL));
+    TRY_PETSC(PetscOptionsHasName(NULL, EM_PETSC_PREFIX, "-ksp_view_mat", &viewed[0]));
+    TRY_PETSC(PetscOptionsHasName(NULL, EM_PETSC_PREFIX, "-ksp_view_pmat", &viewed[1]));
+    const bool own = !*type || strcmp(type, PCSHELL) == 0;
+    if (own)
+        TRY(offer_schwarz(z1, rows, ksp));
+    return own && !viewed[0] && !viewed[1] ? offer_shell(z1, ksp) : offer_assembled(z1, ksp);
 }
 
 /*
@@ -202,13 +223,11 @@ int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, in
     TRY(em_agree(comm, divide_rows(z, pool)));
     TRY(em_halo_create(comm, row_start, z->layout.columns, z->layout.column_count, 2 * (size_t)waves, cost,
                        pool, &z->halo));
-    PetscBool chosen;
-    TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-pc_type", &chosen));
     em_pool scratch = {0};
     const int status = assemble(z, rows, row_scale, &scratch);
     em_pool_free(&scratch);
     TRY(status);
-    return chosen ? offer_assembled(z, ksp) : offer_own(z, rows, ksp);
+    return offer(z, rows, ksp);
 }
 
 void em_z1_destroy(em_z1 **z1)

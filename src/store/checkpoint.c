@@ -1,5 +1,8 @@
 #include "store/checkpoint.h"
 
+#include "base/ranks/replica.h"
+#include "store/h5_shares.h"
+
 #include <string.h>
 
 static int define_all(em_h5 *file, const void *head)
@@ -18,31 +21,30 @@ static int define_all(em_h5 *file, const void *head)
     return em_h5_define(file, "/watch", EM_H5_DOUBLE, monitor, "A", NULL);
 }
 
-static em_h5_box history_box(const em_checkpoint *c, int first_step, int steps, int first_wave, int waves)
+static em_h5_shares history_box(const em_checkpoint_head *h, int first_step, int steps, int first_wave,
+                                int waves)
 {
-    const em_checkpoint_head *h = &c->head;
-    return (em_h5_box){
-        .rank = 3,
-        .count = {steps, waves, c->rwgs.count},
-        .first = {first_step - (h->step - h->history), first_wave - h->first_wave, c->rwgs.first}};
+    return (em_h5_shares){{.rank = 3,
+                           .count = {steps, waves, h->rwg_count},
+                           .first = {first_step - (h->step - h->history), first_wave - h->first_wave}},
+                          2};
 }
 
-static em_h5_box sums_box(const em_checkpoint *c, int wave)
+static em_h5_shares sums_box(const em_checkpoint_head *h, int wave)
 {
-    return (em_h5_box){.rank = 3,
-                       .count = {1, c->head.span, c->rwgs.count},
-                       .first = {wave - c->head.first_wave, 0, c->rwgs.first}};
+    return (em_h5_shares){{.rank = 3, .count = {1, h->span, h->rwg_count}, .first = {wave - h->first_wave}},
+                          2};
 }
 
-static em_h5_box row_box(const em_checkpoint *c, int wave, int waves, int first, int count)
+static em_h5_box row_box(const em_checkpoint_head *h, int wave, int count)
 {
-    return (em_h5_box){.rank = 2, .count = {waves, count}, .first = {wave - c->head.first_wave, first}};
+    return (em_h5_box){.rank = 2, .count = {1, count}, .first = {wave - h->first_wave}};
 }
 
 int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_head *head,
                         em_checkpoint *checkpoint)
 {
-    *checkpoint = (em_checkpoint){.comm = comm, .rwgs = em_share_of(comm, head->rwg_count), .head = *head};
+    *checkpoint = (em_checkpoint){.comm = comm, .head = *head};
     const double bytes = head->waves * (4.0 * (head->history + head->span + 1) * head->rwg_count +
                                         8.0 * (head->monitor_size + head->trend_size)) +
                          (double)strlen(head->identity.case_text) + 16384;
@@ -54,26 +56,31 @@ int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int s
                                 const float *coefficients)
 {
     const em_checkpoint_head *h = &checkpoint->head;
-    return em_h5_write(&checkpoint->file, "/history", EM_H5_FLOAT,
-                       history_box(checkpoint, first_step, steps, h->first_wave, h->waves), coefficients);
+    return em_h5_write_shares(&checkpoint->file, "/history",
+                              history_box(h, first_step, steps, h->first_wave, h->waves), coefficients);
 }
 
-int em_checkpoint_write_wave(em_checkpoint *c, int wave, em_wave_state state)
+int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, em_wave_state state)
 {
-    int rank;
-    MPI_Comm_rank(c->comm, &rank);
-    TRY(em_h5_write(&c->file, "/sums", EM_H5_FLOAT, sums_box(c, wave), state.sums));
-    TRY(em_h5_write(&c->file, "/lowpass", EM_H5_FLOAT, row_box(c, wave, 1, c->rwgs.first, c->rwgs.count),
-                    state.lowpass));
-    TRY(em_h5_write(&c->file, "/trend", EM_H5_DOUBLE, row_box(c, wave, rank == 0, 0, c->head.trend_size),
-                    state.trend));
-    return em_h5_write(&c->file, "/watch", EM_H5_DOUBLE, row_box(c, wave, rank == 0, 0, c->head.monitor_size),
-                       state.monitor);
+    const em_checkpoint_head *h = &checkpoint->head;
+    em_h5 *file = &checkpoint->file;
+    TRY(em_h5_write_shares(file, "/sums", sums_box(h, wave), state.sums));
+    TRY(em_h5_write_shares(file, "/lowpass", (em_h5_shares){row_box(h, wave, h->rwg_count), 1},
+                           state.lowpass));
+    TRY(em_h5_write_once(file, "/trend", EM_H5_DOUBLE, row_box(h, wave, h->trend_size), state.trend));
+    return em_h5_write_once(file, "/watch", EM_H5_DOUBLE, row_box(h, wave, h->monitor_size), state.monitor);
 }
 
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status)
 {
     return em_h5_publish(checkpoint->comm, &checkpoint->file, path, status);
+}
+
+static bool is_root(const em_checkpoint *checkpoint)
+{
+    int rank;
+    MPI_Comm_rank(checkpoint->comm, &rank);
+    return rank == 0;
 }
 
 static int read_head(em_h5 *file, em_pool *pool, em_checkpoint_head *h)
@@ -100,12 +107,18 @@ static int read_head(em_h5 *file, em_pool *pool, em_checkpoint_head *h)
     return ECHOMOT_OK;
 }
 
+static int share_head(em_checkpoint *c, em_pool *pool)
+{
+    TRY(em_agree(c->comm, is_root(c) ? read_head(&c->file, pool, &c->head) : ECHOMOT_OK));
+    MPI_Bcast(&c->head, sizeof c->head, MPI_BYTE, 0, c->comm);
+    return EM_BROADCAST(c->comm, pool, c->head.identity.case_text);
+}
+
 int em_checkpoint_open(MPI_Comm comm, const char *path, em_pool *pool, em_checkpoint *checkpoint)
 {
     *checkpoint = (em_checkpoint){.comm = comm};
-    TRY(em_h5_open_to_read(path, EM_CHECKPOINT_FORMAT, EM_CHECKPOINT_VERSION, &checkpoint->file));
-    const int status = read_head(&checkpoint->file, pool, &checkpoint->head);
-    checkpoint->rwgs = em_share_of(comm, checkpoint->head.rwg_count);
+    TRY(em_h5_open_on_root(comm, path, EM_CHECKPOINT_FORMAT, EM_CHECKPOINT_VERSION, &checkpoint->file));
+    const int status = share_head(checkpoint, pool);
     if (status != ECHOMOT_OK)
         em_checkpoint_close(checkpoint);
     return status;
@@ -120,19 +133,27 @@ void em_checkpoint_close(em_checkpoint *checkpoint)
 int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave, int waves,
                                float *coefficients)
 {
-    return em_h5_read(&checkpoint->file, "/history", EM_H5_FLOAT,
-                      history_box(checkpoint, b, 1, first_wave, waves), coefficients);
+    return em_h5_read_shares(&checkpoint->file, "/history",
+                             history_box(&checkpoint->head, b, 1, first_wave, waves), coefficients);
 }
 
-int em_checkpoint_read_wave(em_checkpoint *c, int wave, em_wave_state state)
+static int read_for_all(em_checkpoint *c, const char *name, int wave, int count, double *values)
 {
-    TRY(em_h5_read(&c->file, "/sums", EM_H5_FLOAT, sums_box(c, wave), state.sums));
-    TRY(em_h5_read(&c->file, "/watch", EM_H5_DOUBLE, row_box(c, wave, 1, 0, c->head.monitor_size),
-                   state.monitor));
-    if (c->head.trend_size == 0)
+    TRY(em_agree(c->comm,
+                 is_root(c) ? em_h5_read(&c->file, name, EM_H5_DOUBLE, row_box(&c->head, wave, count), values)
+                            : ECHOMOT_OK));
+    MPI_Bcast(values, count, MPI_DOUBLE, 0, c->comm);
+    return ECHOMOT_OK;
+}
+
+int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, em_wave_state state)
+{
+    const em_checkpoint_head *h = &checkpoint->head;
+    TRY(em_h5_read_shares(&checkpoint->file, "/sums", sums_box(h, wave), state.sums));
+    TRY(read_for_all(checkpoint, "/watch", wave, h->monitor_size, state.monitor));
+    if (h->trend_size == 0)
         return ECHOMOT_OK;
-    TRY(em_h5_read(&c->file, "/trend", EM_H5_DOUBLE, row_box(c, wave, 1, 0, c->head.trend_size),
-                   state.trend));
-    return em_h5_read(&c->file, "/lowpass", EM_H5_FLOAT, row_box(c, wave, 1, c->rwgs.first, c->rwgs.count),
-                      state.lowpass);
+    TRY(read_for_all(checkpoint, "/trend", wave, h->trend_size, state.trend));
+    return em_h5_read_shares(&checkpoint->file, "/lowpass", (em_h5_shares){row_box(h, wave, h->rwg_count), 1},
+                             state.lowpass);
 }

@@ -18,7 +18,6 @@ typedef struct {
 typedef struct {
     em_h5 file;
     MPI_Comm comm;
-    em_share rwgs;
     em_checkpoint_head head;
 } em_checkpoint;
 
@@ -29,7 +28,8 @@ typedef struct {
     double *monitor, *trend; /* the same on every rank */
 } em_wave_state;
 
-/* Writing is collective. Waves are numbered as in the whole run, and `share` is the rank's share of RWGs. */
+/* All but closing is collective. Waves are numbered as in the whole run, and `share` is the rank's share of
+ * RWGs. */
 
 /** Starts a draft, which must then be published. */
 int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_head *head,
@@ -43,8 +43,6 @@ int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, em_wave_state 
 
 /** If `status` is good, the draft takes the place of the last checkpoint. Otherwise that one stays. */
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status);
-
-/* Reading is not collective: each rank reads its share. */
 
 int em_checkpoint_open(MPI_Comm comm, const char *path, em_pool *pool, em_checkpoint *checkpoint);
 void em_checkpoint_close(em_checkpoint *checkpoint);

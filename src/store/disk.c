@@ -2,12 +2,14 @@
 
 #include "base/error.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -126,6 +128,30 @@ int em_disk_publish(const char *draft, const char *path)
     char copy[EM_PATH_MAX];
     (void)em_disk_sync(folder_of(path, copy)); /* not every file system can sync a folder */
     return ECHOMOT_OK;
+}
+
+void em_disk_detach(int descriptor)
+{
+    const int sink = memfd_create("detached", MFD_CLOEXEC);
+    if (sink < 0)
+        return;
+    dup2(sink, descriptor);
+    close(sink);
+}
+
+void em_disk_detach_all(uint64_t device, uint64_t inode)
+{
+    DIR *open_files = opendir("/proc/self/fd");
+    if (!open_files)
+        return;
+    for (const struct dirent *entry; (entry = readdir(open_files));) {
+        const int file = entry->d_name[0] == '.' ? -1 : (int)strtol(entry->d_name, NULL, 10);
+        struct stat about;
+        if (file >= 0 && fstat(file, &about) == 0 && about.st_dev == device && about.st_ino == inode &&
+            (fcntl(file, F_GETFL) & O_ACCMODE) == O_RDWR)
+            em_disk_detach(file);
+    }
+    closedir(open_files);
 }
 
 /* Whether `path` still names the open lock file. A run that releases the lock removes the file. */

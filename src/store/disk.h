@@ -3,6 +3,7 @@
 #define EM_DISK_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { EM_PATH_MAX = 4096 };
 
@@ -31,6 +32,12 @@ int em_disk_sync(const char *path);
 
 /** Puts the finished draft in the place of `path`, at once and for good. */
 int em_disk_publish(const char *draft, const char *path);
+
+/** Points a descriptor at an empty file in memory, so that no later write reaches the disk or fails. */
+void em_disk_detach(int descriptor);
+
+/** The same for all that this process has open to read and write that file. */
+void em_disk_detach_all(uint64_t device, uint64_t inode);
 
 /** Keeps other runs off a result. *lock is -1 where the file system has no locks, which is no error. */
 int em_disk_lock(const em_file_names *names, int *lock);

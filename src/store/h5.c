@@ -61,7 +61,6 @@ static bool transfer(const em_h5 *file, const char *name, em_h5_type type, em_h5
     HANDLE set = H5Dopen2(file->id, name, H5P_DEFAULT);
     HANDLE space = H5Dget_space(set);
     HANDLE memory = H5Screate_simple(box.rank, count, NULL);
-    HANDLE mode = H5Pcreate(H5P_DATASET_XFER);
     if (H5Sget_simple_extent_ndims(space) != box.rank)
         return false;
     if (H5Sget_simple_extent_npoints(space) == 0)
@@ -72,11 +71,9 @@ static bool transfer(const em_h5 *file, const char *name, em_h5_type type, em_h5
     } else if (H5Sselect_hyperslab(space, H5S_SELECT_SET, first, NULL, count, NULL) < 0) {
         return false;
     }
-    if (file->parallel)
-        H5Pset_dxpl_mpio(mode, H5FD_MPIO_COLLECTIVE);
     if (to)
-        return H5Dread(set, native(type), memory, space, mode, to) >= 0;
-    return H5Dwrite(set, native(type), memory, space, mode, from) >= 0;
+        return H5Dread(set, native(type), memory, space, H5P_DEFAULT, to) >= 0;
+    return H5Dwrite(set, native(type), memory, space, H5P_DEFAULT, from) >= 0;
 }
 
 int em_h5_write(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data)
@@ -91,9 +88,14 @@ int em_h5_write_once(em_h5 *file, const char *name, em_h5_type type, em_h5_box b
     int rank = 0;
     if (file->parallel)
         MPI_Comm_rank(file->comm, &rank);
-    if (rank > 0)
-        box.count[0] = 0;
-    return em_h5_write(file, name, type, box, data);
+    const int status = rank == 0 ? em_h5_write(file, name, type, box, data) : ECHOMOT_OK;
+    return file->parallel ? em_agree(file->comm, status) : status;
+}
+
+bool em_h5_holds(const em_h5 *file, const char *name)
+{
+    QUIETLY;
+    return H5Lexists(file->id, name, H5P_DEFAULT) > 0;
 }
 
 int em_h5_read(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, void *data)

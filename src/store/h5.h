@@ -11,7 +11,8 @@
 typedef struct {
     hid_t id;
     bool writable, parallel;
-    MPI_Comm comm; /* of a parallel file, all of whose functions are collective */
+    MPI_Comm comm;          /* of a file that was opened collectively */
+    uint64_t device, inode; /* of a parallel file, whose name may change */
     char path[EM_PATH_MAX];
 } em_h5;
 
@@ -39,12 +40,13 @@ int em_h5_define(em_h5 *file, const char *name, em_h5_type type, em_h5_box shape
 int em_h5_define_text(em_h5 *file, const char *name, const char *text);
 int em_h5_define_attribute(em_h5 *file, const char *name, em_h5_type type, const void *value);
 
-/** Each rank writes its own box, which may be empty. */
+/** Not collective, even in a parallel file. */
 int em_h5_write(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data);
 
-/** For data that all ranks hold: rank 0 alone writes it. */
+/** Collective in a parallel file. For data that all ranks hold: rank 0 alone writes it. */
 int em_h5_write_once(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, const void *data);
 
+bool em_h5_holds(const em_h5 *file, const char *name);
 int em_h5_read(em_h5 *file, const char *name, em_h5_type type, em_h5_box box, void *data);
 int em_h5_read_shape(em_h5 *file, const char *name, int rank, em_h5_box *shape);
 int em_h5_read_text(em_h5 *file, const char *name, em_pool *pool, char **text);

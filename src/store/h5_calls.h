@@ -50,10 +50,9 @@ static inline int after_writing(const em_h5 *file, bool good)
 {
     const bool explained = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EACCES ||
                            errno == EROFS || errno == EIO;
-    const int status = good ? ECHOMOT_OK
-                            : em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s", file->path,
-                                      explained ? strerror(errno) : "HDF5 reports a failure");
-    return file->parallel ? em_agree(file->comm, status) : status;
+    return good ? ECHOMOT_OK
+                : em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s", file->path,
+                          explained ? strerror(errno) : "HDF5 reports a failure");
 }
 
 static inline bool attach(hid_t object, const char *name, hid_t type, const void *value)

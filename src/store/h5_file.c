@@ -1,8 +1,9 @@
 #include "store/h5_file.h"
 
+#include "base/ranks/deadline.h"
 #include "store/h5_calls.h"
 
-#include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /*
@@ -22,19 +23,43 @@ static hid_t prepare(em_h5 *file, const char *path, bool writable)
 }
 
 /*
- * HDF5 crashes at exit if it has ever failed to close a file. So after a failed write, the file's descriptor
- * is redirected to a file in memory, where the closing succeeds.
+ * Closing a file rewrites its superblock. If that fails, HDF5 crashes at exit, or hangs in parallel. So a
+ * file is flushed, and then detached from the disk before it is closed.
  */
-static void abandon(const em_h5 *file)
+static void detach(const em_h5 *file)
 {
+    const int cause = errno;
     void *descriptor;
-    const int cause = errno, sink = memfd_create("abandoned", 0);
-    if (sink >= 0 && H5Fget_vfd_handle(file->id, H5P_DEFAULT, &descriptor) >= 0)
-        dup2(sink, *(int *)descriptor);
-    if (sink >= 0)
-        close(sink);
+    if (H5Fget_vfd_handle(file->id, H5P_DEFAULT, &descriptor) >= 0)
+        em_disk_detach(*(int *)descriptor);
     H5Fflush(file->id, H5F_SCOPE_LOCAL); /* clears the state that a failed flush has left */
     errno = cause;
+}
+
+/* After a collective call, in which a failure on this rank may have left the others waiting. */
+static int after_collective(const em_h5 *file, bool good)
+{
+    const int status = after_writing(file, good);
+    return file->parallel ? em_agree_or_abort(file->comm, status) : status;
+}
+
+/* No metadata has changed, so H5Fflush has nothing to add to this, and it hangs if one rank fails. */
+static int sync_parallel(const em_h5 *file)
+{
+    void *handle;
+    errno = 0;
+    return after_collective(file, H5Fget_vfd_handle(file->id, H5P_DEFAULT, &handle) >= 0 &&
+                                      MPI_File_sync(*(MPI_File *)handle) == MPI_SUCCESS);
+}
+
+static int close_parallel(em_h5 *file)
+{
+    const int synced = sync_parallel(file);
+    em_disk_detach_all(file->device, file->inode);
+    const bool closed = H5Fclose(file->id) >= 0;
+    file->id = 0;
+    TRY(synced);
+    return after_collective(file, closed);
 }
 
 int em_h5_close(em_h5 *file)
@@ -42,9 +67,11 @@ int em_h5_close(em_h5 *file)
     if (file->id <= 0)
         return ECHOMOT_OK;
     QUIETLY;
-    const bool flushed = !file->writable || file->parallel || H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0;
-    if (!flushed)
-        abandon(file);
+    if (file->parallel)
+        return close_parallel(file);
+    const bool flushed = !file->writable || H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0;
+    if (file->writable)
+        detach(file);
     const bool good = H5Fclose(file->id) >= 0 && flushed;
     file->id = 0;
     return file->writable ? after_writing(file, good) : ECHOMOT_OK;
@@ -53,8 +80,10 @@ int em_h5_close(em_h5 *file)
 int em_h5_sync(em_h5 *file)
 {
     QUIETLY;
-    TRY(after_writing(file, H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0)); /* in parallel, an MPI_File_sync */
-    return file->parallel ? ECHOMOT_OK : em_disk_sync(file->path);
+    if (file->parallel)
+        return sync_parallel(file);
+    TRY(after_writing(file, H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0));
+    return em_disk_sync(file->path);
 }
 
 static int check_format(em_h5 *file, const char *format, int version)
@@ -71,7 +100,7 @@ static int check_format(em_h5 *file, const char *format, int version)
     return ECHOMOT_OK;
 }
 
-int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 *file)
+static int open_to_read(const char *path, const char *format, em_h5 *file)
 {
     QUIETLY;
     HANDLE list = prepare(file, path, false);
@@ -81,10 +110,38 @@ int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 
     if (file->id < 0)
         return em_fail(ECHOMOT_ERR_INPUT, "%s is not an %s, or is damaged: HDF5 cannot open it", path,
                        format);
+    return ECHOMOT_OK;
+}
+
+int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 *file)
+{
+    QUIETLY;
+    TRY(open_to_read(path, format, file));
     const int status = check_format(file, format, version);
     if (status != ECHOMOT_OK)
         em_h5_close(file);
     return status;
+}
+
+int em_h5_open_on_root(MPI_Comm comm, const char *path, const char *format, int version, em_h5 *file)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    *file = (em_h5){0};
+    snprintf(file->path, sizeof file->path, "%s", path);
+    const int status = rank == 0 ? em_h5_open_to_read(path, format, version, file) : ECHOMOT_OK;
+    file->comm = comm;
+    return em_agree(comm, status);
+}
+
+int em_h5_open_here(em_h5 *file)
+{
+    if (file->id > 0)
+        return ECHOMOT_OK;
+    em_h5 opened;
+    TRY(open_to_read(file->path, "HDF5 file", &opened));
+    file->id = opened.id;
+    return ECHOMOT_OK;
 }
 
 int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file)
@@ -94,10 +151,13 @@ int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file)
     int ranks;
     MPI_Comm_size(comm, &ranks);
     /* A rank that cannot see the file must say so before the others wait for it inside MPI-IO. */
-    TRY(em_agree(comm, access(path, R_OK | W_OK) == 0
+    struct stat about = {0};
+    TRY(em_agree(comm, access(path, R_OK | W_OK) == 0 && stat(path, &about) == 0
                            ? ECHOMOT_OK
                            : em_fail(ECHOMOT_ERR_IO, "cannot write %s: %s%s", path, strerror(errno),
                                      errno == ENOENT ? "; all ranks must share its folder" : "")));
+    file->device = about.st_dev;
+    file->inode = about.st_ino;
     file->comm = comm;
     file->parallel = ranks > 1;
     if (file->parallel) {
@@ -108,7 +168,7 @@ int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file)
         MPI_Info_free(&hints);
     }
     file->id = H5Fopen(path, H5F_ACC_RDWR, list);
-    return after_writing(file, file->id > 0);
+    return after_collective(file, file->id > 0);
 }
 
 static int build_draft(const char *path, const char *format, int version, double bytes, em_h5_builder *build,
@@ -133,7 +193,7 @@ static int build_draft(const char *path, const char *format, int version, double
     hsize_t size = 0;
     H5Fget_filesize(file.id, &size);
     if (status != ECHOMOT_OK)
-        abandon(&file);
+        detach(&file);
     const int closed = em_h5_close(&file);
     TRY(status);
     TRY(closed);
@@ -159,8 +219,6 @@ int em_h5_publish(MPI_Comm comm, em_h5 *draft, const char *path, int status)
 {
     int rank;
     MPI_Comm_rank(comm, &rank);
-    if (status == ECHOMOT_OK)
-        status = em_h5_sync(draft);
     const int closed = em_h5_close(draft);
     if (status == ECHOMOT_OK)
         status = closed;

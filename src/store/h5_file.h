@@ -27,6 +27,12 @@ int em_h5_open_to_write(MPI_Comm comm, const char *path, em_h5 *file);
 /** Not collective. Refuses any other format, and versions after `version`. */
 int em_h5_open_to_read(const char *path, const char *format, int version, em_h5 *file);
 
+/** Collective. The same on rank 0 alone, so that thousands of ranks do not all read the file's metadata. */
+int em_h5_open_on_root(MPI_Comm comm, const char *path, const char *format, int version, em_h5 *file);
+
+/** Not collective. Opens such a file on this rank too, unless it is open. */
+int em_h5_open_here(em_h5 *file);
+
 int em_h5_close(em_h5 *file);
 
 /** Returns once all that was written is on the disk. */

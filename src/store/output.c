@@ -1,17 +1,19 @@
 #include "store/output.h"
 
 #include "store/cost.h"
+#include "store/h5_shares.h"
+#include "store/summary.h"
 
 #include <string.h>
 
-static em_h5_box current_box(em_share triangles, int first, int count)
+static em_h5_shares current_box(const em_mesh *mesh, int first, int count)
 {
-    return (em_h5_box){.rank = 3, .count = {count, triangles.count, 3}, .first = {first, triangles.first}};
+    return (em_h5_shares){{.rank = 3, .count = {count, mesh->triangle_count, 3}, .first = {first}}, 1};
 }
 
-static em_h5_box rows_box(em_share rwgs, int first, int count)
+static em_h5_shares rows_box(const em_mesh *mesh, int first, int count)
 {
-    return (em_h5_box){.rank = 2, .count = {count, rwgs.count}, .first = {first, rwgs.first}};
+    return (em_h5_shares){{.rank = 2, .count = {count, mesh->rwg_count}, .first = {first}}, 1};
 }
 
 int em_output_create(MPI_Comm comm, const em_output_spec *spec, em_output **output)
@@ -40,7 +42,7 @@ double em_output_bytes(const em_output *output, int capacity)
                         4.0 * em_thinning_rows(&output->thinning, capacity) * mesh->rwg_count + 4096;
     return spec->wave_count * wave + 8 * samples + 24.0 * mesh->vertex_count + 13.0 * mesh->triangle_count +
            8.0 * mesh->rwg_count + 16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
-           32768;
+           (output->petsc_options ? (double)strlen(output->petsc_options) : 0) + 32768;
 }
 
 /* ---- The structure, written by one rank ---- */
@@ -84,14 +86,14 @@ static int define_all(em_h5 *file, const void *output)
     const em_mesh *mesh = o->spec.mesh;
     const int waves = o->spec.wave_count;
     TRY(em_identity_define(file, &o->spec.identity));
+    TRY(em_h5_define_text(file, "/petsc_options", o->petsc_options ? o->petsc_options : ""));
     TRY(define_mesh(file, mesh));
     TRY(define_time(file, o));
     TRY(em_cost_define(file));
     TRY(em_h5_define(file, "/progress/steps", EM_H5_INT, em_h5_list(waves), "1", NULL));
     TRY(em_h5_define(file, "/progress/finished", EM_H5_BYTE, em_h5_list(waves), "1", NULL));
     TRY(em_h5_define(file, "/progress/residue", EM_H5_DOUBLE, em_h5_list(waves), "1", NULL));
-    const em_h5_box current =
-        current_box((em_share){0, mesh->triangle_count}, 0, em_sample_count(o->capacity, o->spec.every));
+    const em_h5_box current = current_box(mesh, 0, em_sample_count(o->capacity, o->spec.every)).box;
     const em_h5_box rows = em_h5_table(em_thinning_rows(&o->thinning, o->capacity), mesh->rwg_count);
     for (int w = 0; w < waves; w++) {
         TRY(em_h5_define(file, em_wave_name(w, "J").text, EM_H5_FLOAT, current, "A/m", NULL));
@@ -130,15 +132,14 @@ static int write_progress(const em_output *o, em_h5 *file)
 }
 
 /* Copies a box, a batch of rows at a time. */
-static int copy_box(MPI_Comm comm, em_h5 *from, em_h5 *to, const char *name, em_h5_box box, int batch,
-                    float *buffer)
+static int copy_box(em_h5 *from, em_h5 *to, const char *name, em_h5_shares shares, int batch, float *buffer)
 {
-    const int rows = (int)box.count[0];
+    const int rows = (int)shares.box.count[0];
     for (int row = 0; row < rows; row += batch) {
-        box.first[0] = row;
-        box.count[0] = em_min(batch, rows - row);
-        TRY(em_agree(comm, em_h5_read(from, name, EM_H5_FLOAT, box, buffer)));
-        TRY(em_h5_write(to, name, EM_H5_FLOAT, box, buffer));
+        shares.box.first[0] = row;
+        shares.box.count[0] = em_min(batch, rows - row);
+        TRY(em_h5_read_shares(from, name, shares, buffer));
+        TRY(em_h5_write_shares(to, name, shares, buffer));
     }
     return ECHOMOT_OK;
 }
@@ -149,17 +150,16 @@ static int copy_waves(const em_output *o, em_h5 *old, em_h5 *draft, em_pool *poo
     float *buffer;
     TRY(em_agree(o->comm,
                  EM_ALLOC(pool, buffer, (size_t)batch * em_max(3 * o->triangles.count, o->rwgs.count))));
+    if (em_most_steps_done(o->progress, o->spec.wave_count) > 0)
+        TRY(em_h5_open_on_root(o->comm, o->spec.path, EM_RESULT_FORMAT, EM_RESULT_VERSION, old));
     for (int w = 0; w < o->spec.wave_count; w++) {
         const int steps = o->progress[w].steps;
         if (steps == 0)
             continue;
-        TRY(em_agree(o->comm, old->id > 0 ? ECHOMOT_OK
-                                          : em_h5_open_to_read(o->spec.path, EM_RESULT_FORMAT,
-                                                               EM_RESULT_VERSION, old)));
-        TRY(copy_box(o->comm, old, draft, em_wave_name(w, "J").text,
-                     current_box(o->triangles, 0, em_sample_count(steps, o->spec.every)), batch, buffer));
-        TRY(copy_box(o->comm, old, draft, em_wave_name(w, "coefficients").text,
-                     rows_box(o->rwgs, 0, em_thinning_rows(&o->thinning, steps)), batch, buffer));
+        TRY(copy_box(old, draft, em_wave_name(w, "J").text,
+                     current_box(o->spec.mesh, 0, em_sample_count(steps, o->spec.every)), batch, buffer));
+        TRY(copy_box(old, draft, em_wave_name(w, "coefficients").text,
+                     rows_box(o->spec.mesh, 0, em_thinning_rows(&o->thinning, steps)), batch, buffer));
     }
     return write_progress(o, draft);
 }
@@ -187,14 +187,14 @@ int em_output_rebuild(em_output *output, int capacity)
 
 int em_output_write_current(em_output *output, int wave, int first, int count, const float *current)
 {
-    return em_h5_write(&output->file, em_wave_name(wave, "J").text, EM_H5_FLOAT,
-                       current_box(output->triangles, first, count), current);
+    return em_h5_write_shares(&output->file, em_wave_name(wave, "J").text,
+                              current_box(output->spec.mesh, first, count), current);
 }
 
 int em_output_write_rows(em_output *output, int wave, int first, int count, const float *rows)
 {
-    return em_h5_write(&output->file, em_wave_name(wave, "coefficients").text, EM_H5_FLOAT,
-                       rows_box(output->rwgs, first, count), rows);
+    return em_h5_write_shares(&output->file, em_wave_name(wave, "coefficients").text,
+                              rows_box(output->spec.mesh, first, count), rows);
 }
 
 int em_output_commit(em_output *output)

@@ -26,6 +26,7 @@ typedef struct {
     em_share triangles, rwgs;
     int capacity;               /* steps that the file has room for */
     em_wave_progress *progress; /* by wave; the caller keeps it up to date, the same on every rank */
+    const char *petsc_options;  /* for the next file that is built, or NULL */
     em_h5 file;
 } em_output;
 

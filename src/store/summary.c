@@ -1,5 +1,6 @@
 #include "store/summary.h"
 
+#include "base/ranks/replica.h"
 #include "store/thinning.h"
 
 static int read_progress(em_h5 *file, em_pool *pool, em_summary *s)
@@ -38,6 +39,9 @@ int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary)
     if (!(s->step > 0) || s->every < 0 || s->stride < 1 || s->stride > EM_MAX_STRIDE || s->capacity < 1 ||
         s->capacity > EM_MOST_STEPS || s->spline_order < 1 || s->spline_order > EM_MAX_SPLINE_ORDER)
         return em_h5_damaged(file, "the sampling in time");
+    s->petsc_options = NULL;
+    if (em_h5_holds(file, "/petsc_options"))
+        TRY(em_h5_read_text(file, "/petsc_options", pool, &s->petsc_options));
     return read_progress(file, pool, s);
 }
 
@@ -48,4 +52,15 @@ int em_summary_load(const char *path, em_pool *pool, em_summary *summary)
     const int status = em_summary_read(&file, pool, summary);
     em_h5_close(&file);
     return status;
+}
+
+int em_summary_share(MPI_Comm comm, const char *path, em_pool *pool, em_summary *summary)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    TRY(em_agree(comm, rank == 0 ? em_summary_load(path, pool, summary) : ECHOMOT_OK));
+    MPI_Bcast(summary, sizeof *summary, MPI_BYTE, 0, comm);
+    TRY(EM_BROADCAST(comm, pool, summary->identity.case_text));
+    TRY(EM_BROADCAST(comm, pool, summary->petsc_options));
+    return EM_BROADCAST(comm, pool, summary->progress);
 }

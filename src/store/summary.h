@@ -1,4 +1,4 @@
-/* What a result file says of its run, apart from the mesh and the currents. Not collective. */
+/* What a result file says of its run, apart from the mesh and the currents. */
 #ifndef EM_SUMMARY_H
 #define EM_SUMMARY_H
 
@@ -10,6 +10,7 @@ typedef struct {
     double step;
     int requested_steps, capacity, every, stride, spline_order, wave_count;
     em_wave_progress *progress; /* by wave */
+    char *petsc_options;        /* NULL if the release that wrote the file did not record them */
 } em_summary;
 
 /** The most steps that any of the waves has. */
@@ -25,5 +26,8 @@ int em_summary_read(em_h5 *file, em_pool *pool, em_summary *summary);
 
 /** Opens the result at `path`, reads its summary and closes it. */
 int em_summary_load(const char *path, em_pool *pool, em_summary *summary);
+
+/** Collective. em_summary_load on rank 0, for all ranks. */
+int em_summary_share(MPI_Comm comm, const char *path, em_pool *pool, em_summary *summary);
 
 #endif

@@ -1,12 +1,11 @@
 #include "tree/halo.h"
 
+#include "base/ranks/tags.h"
 #include "base/sort.h"
 
 #include <limits.h>
 #include <stdbool.h>
 #include <string.h>
-
-enum { TAG_LISTS = 1, TAG_DATA };
 
 /* The items exchanged with one other rank, on the owning or on the listing side. */
 typedef struct {
@@ -78,13 +77,13 @@ static void send_lists(em_halo *halo, const em_global *needed, em_global first_o
     int posted = 0;
     size_t total = (size_t)halo->owners.own.count;
     for (const route *r = halo->owners.routes; posted < halo->owners.count; r++) {
-        MPI_Irecv(index + (r->index - index), r->count, MPI_INT32_T, r->rank, TAG_LISTS, halo->comm,
+        MPI_Irecv(index + (r->index - index), r->count, MPI_INT32_T, r->rank, EM_TAG_HALO_LISTS, halo->comm,
                   &halo->requests[posted++]);
         total += (size_t)r->count;
     }
     for (int i = 0; i < halo->list.count; i++) {
         const route *r = &halo->list.routes[i];
-        MPI_Isend(needed + r->first, r->count, MPI_INT32_T, r->rank, TAG_LISTS, halo->comm,
+        MPI_Isend(needed + r->first, r->count, MPI_INT32_T, r->rank, EM_TAG_HALO_LISTS, halo->comm,
                   &halo->requests[posted++]);
     }
     for (em_local i = 0; i < halo->list.own.count; i++)
@@ -178,13 +177,13 @@ static void begin(em_halo *halo, const side *sender, em_halo_view source, const 
     int posted = 0;
     for (int i = 0; i < receiver->count; i++) {
         const route *r = &receiver->routes[i];
-        MPI_Irecv(r->buffer, r->count * floats, MPI_FLOAT, r->rank, TAG_DATA, halo->comm,
+        MPI_Irecv(r->buffer, r->count * floats, MPI_FLOAT, r->rank, EM_TAG_HALO_DATA, halo->comm,
                   &halo->requests[posted++]);
     }
     for (int i = 0; i < sender->count; i++) {
         const route *r = &sender->routes[i];
         move((items){r, NULL}, (items){r, &source}, source, false);
-        MPI_Isend(r->buffer, r->count * floats, MPI_FLOAT, r->rank, TAG_DATA, halo->comm,
+        MPI_Isend(r->buffer, r->count * floats, MPI_FLOAT, r->rank, EM_TAG_HALO_DATA, halo->comm,
                   &halo->requests[posted++]);
         halo->cost->messages += 1;
         halo->cost->message_bytes += (double)sizeof(float) * r->count * floats;

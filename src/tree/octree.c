@@ -190,6 +190,20 @@ int em_octree_create(const em_surface *surface, em_octree_shape shape, em_octree
     return status;
 }
 
+int em_octree_replicate(const em_replicator *to, const em_surface *surface, em_octree **tree)
+{
+    TRY(EM_REPLICATE_STRUCT(to, *tree));
+    em_octree *t = *tree;
+    t->surface = surface;
+    for (int depth = 0; depth <= t->depth; depth++) {
+        TRY(EM_REPLICATE(to, &t->pool, t->level[depth].cells));
+        TRY(EM_REPLICATE(to, &t->pool, t->level[depth].neighbour));
+    }
+    TRY(EM_REPLICATE(to, &t->pool, t->triangle));
+    TRY(EM_REPLICATE(to, &t->pool, t->home));
+    return EM_REPLICATE(to, &t->pool, t->home_depth);
+}
+
 void em_octree_destroy(em_octree **tree)
 {
     EM_DESTROY(*tree);

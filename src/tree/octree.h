@@ -11,6 +11,7 @@
 #ifndef EM_OCTREE_H
 #define EM_OCTREE_H
 
+#include "base/ranks/replica.h"
 #include "model/surface.h"
 
 enum {
@@ -60,6 +61,9 @@ typedef struct {
 /** Not collective. The surface must outlive the tree. */
 int em_octree_create(const em_surface *surface, em_octree_shape shape, em_octree **tree);
 void em_octree_destroy(em_octree **tree);
+
+/** Collective. Gives the other ranks rank 0's tree, on their own copy of its surface. */
+int em_octree_replicate(const em_replicator *to, const em_surface *surface, em_octree **tree);
 
 /** How many cells of a width cover the box along each axis. */
 void em_octree_grid(const em_surface *surface, double width, int32_t cells[3]);

@@ -107,6 +107,16 @@ int em_partition_create(const em_rows *rows, int ranks, em_partition **partition
     return status;
 }
 
+int em_partition_replicate(const em_replicator *to, const em_rows *rows, em_partition **partition)
+{
+    TRY(EM_REPLICATE_STRUCT(to, *partition));
+    em_partition *p = *partition;
+    p->rows = rows;
+    for (int depth = 1; depth <= rows->tree->depth; depth++)
+        TRY(EM_REPLICATE(to, &p->pool, p->cell_start[depth]));
+    return EM_REPLICATE(to, &p->pool, p->row_start);
+}
+
 void em_partition_destroy(em_partition **partition)
 {
     EM_DESTROY(*partition);

@@ -20,6 +20,9 @@ typedef struct {
 int em_partition_create(const em_rows *rows, int ranks, em_partition **partition);
 void em_partition_destroy(em_partition **partition);
 
+/** Collective. Gives the other ranks rank 0's partition, on their own copy of its rows. */
+int em_partition_replicate(const em_replicator *to, const em_rows *rows, em_partition **partition);
+
 /** Every row and every cell has one owner, and no group of rows is divided. */
 bool em_partition_is_valid(const em_partition *partition);
 

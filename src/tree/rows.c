@@ -119,6 +119,16 @@ int em_rows_create(const em_octree *tree, em_rows **rows)
     return status;
 }
 
+int em_rows_replicate(const em_replicator *to, const em_octree *tree, em_rows **rows)
+{
+    TRY(EM_REPLICATE_STRUCT(to, *rows));
+    em_rows *r = *rows;
+    r->tree = tree;
+    TRY(EM_REPLICATE(to, &r->pool, r->row_of_rwg));
+    TRY(EM_REPLICATE(to, &r->pool, r->place));
+    return EM_REPLICATE(to, &r->pool, r->of_triangle);
+}
+
 void em_rows_destroy(em_rows **rows)
 {
     EM_DESTROY(*rows);

@@ -31,6 +31,9 @@ typedef struct {
 int em_rows_create(const em_octree *tree, em_rows **rows);
 void em_rows_destroy(em_rows **rows);
 
+/** Collective. Gives the other ranks rank 0's rows, on their own copy of its tree. */
+int em_rows_replicate(const em_replicator *to, const em_octree *tree, em_rows **rows);
+
 /** Lists the places of the triangles of rows [first, end), ascending; `places` has room for two a row. */
 em_local em_rows_triangles(const em_rows *rows, em_global first, em_global end, em_global *places);
 

@@ -31,7 +31,7 @@ static void start(job *j, MPI_Comm comm, const em_mesh *mesh, const char *solver
     *j = (job){.floats = (size_t)WAVES * mesh->rwg_count};
     CHECK_OK(em_case_parse(text, &j->spec));
     CHECK_OK(em_incident_create(j->spec, mesh, &j->incident));
-    CHECK_OK(em_plan_create(j->spec, mesh, j->incident, (em_resources){ranks, 1, 1e10}, &j->plan));
+    CHECK_OK(em_plan_create(j->spec, mesh, j->incident, (em_resources){ranks, 1, 1e10, 1}, &j->plan));
     empty_second_rank(j->plan->partition);
     CHECK_OK(em_march_create(comm, j->plan, &j->timers, &j->march));
     em_global *functions;

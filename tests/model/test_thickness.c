@@ -23,7 +23,7 @@ static void thickness_is_the_chord(double flatness)
     for (em_global t = 0; t < TRIANGLES; t++) {
         const double height = fabs(em_mesh_triangle(mesh, t).centroid.z);
         if (flatness == 1)
-            CHECK_BELOW(fabs(thickness[t] - 1), 0.02);
+            CHECK_BELOW(fabsf(thickness[t] - 1), 0.02);
         else if (height > 0.35 * flatness) /* away from the rim, where neighbours differ much */
             CHECK_BELOW(fabs(thickness[t] / (2 * height) - 1), 0.15);
         CHECK_BELOW(thickness[t], 1.01 * flatness);

@@ -15,7 +15,7 @@ static em_plan *plan_for(const em_case *spec, const em_mesh *mesh, const em_inci
 int main(int argc, char **argv)
 {
     MPI_Init(&argc, &argv);
-    const em_resources small = {1, 1, 1e6}, large = {5, 4, 1e11};
+    const em_resources small = {1, 1, 1e6, 1}, large = {5, 4, 1e11, 5};
     em_mesh *mesh = graded_sphere(12, 0.2);
     em_case *spec;
     em_incident *incident;

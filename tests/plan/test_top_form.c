@@ -19,7 +19,7 @@ static void check_sphere(int divisions, const char *text, bool lean)
     em_plan *plan, *again;
     CHECK_OK(em_case_parse(text, &spec));
     CHECK_OK(em_incident_create(spec, mesh, &incident));
-    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){1, 1, 1e12}, &plan));
+    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){1, 1, 1e12, 1}, &plan));
     CHECK(plan->outline.fast && plan->method.far.lean_top == lean && !plan->method.far.efie_alone);
     CHECK((peak_bytes(plan, false) >= 8e9) == lean);
     CHECK_BELOW(peak_bytes(plan, lean), 8e9);
@@ -27,7 +27,7 @@ static void check_sphere(int divisions, const char *text, bool lean)
     char *record;
     CHECK_OK(em_plan_comment(&plan->method, &spec->solver, &spec->pool, "", &record));
     CHECK_OK(em_plan_recall(record, &spec->solver));
-    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){3, 2, 1e9}, &again));
+    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){3, 2, 1e9, 1}, &again));
     CHECK(again->outline.checksum == plan->outline.checksum && again->method.far.lean_top == lean);
     em_plan_destroy(&again);
     em_plan_destroy(&plan);

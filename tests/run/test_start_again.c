@@ -73,6 +73,6 @@ int main(int argc, char **argv)
     unlink(names.checkpoint);
     unlink(names.xdmf);
     em_mesh_destroy(&mesh);
-    em_petsc_close();
+    em_petsc_close(MPI_COMM_WORLD);
     return MPI_Finalize();
 }

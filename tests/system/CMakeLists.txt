@@ -26,7 +26,9 @@ if(ECHOMOT_SANITIZE OR ECHOMOT_FUZZ)
           test_restart.Restart.test_files_of_every_format_version_can_be_extended
           test_restart.Restart.test_refusals_name_the_cause_and_change_nothing
           test_solver.Solver.test_the_stored_plan_dictates_the_same_run
-          test_solver.Solver.test_petsc_options_reach_the_solve
+          test_petsc.Options.test_other_solvers_give_the_same_current
+          test_petsc.Options.test_each_change_of_options_is_recorded
+          test_failures.Reruns.test_a_failure_before_any_step_is_saved_leaves_the_earlier_result
           test_solver.Planner.test_what_the_fast_method_cannot_do_is_refused_with_the_reason
           test_run.Files.test_open_ended_sweep_in_blocks_equals_one_block
           test_run.Failures
@@ -45,6 +47,10 @@ if(ECHOMOT_SANITIZE OR ECHOMOT_FUZZ)
   endforeach()
   return()
 endif()
+
+add_library(failing_disk MODULE ../support/failing_disk.c)
+target_compile_definitions(failing_disk PRIVATE _GNU_SOURCE)
+target_link_libraries(failing_disk PRIVATE ${CMAKE_DL_LIBS})
 
 file(GLOB modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
 foreach(module ${modules})

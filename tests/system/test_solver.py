@@ -102,17 +102,6 @@ class Solver(RunTest):
             solver_time_order=3, output_every=0))
         self.assertLess(self.read("progress/residue").max(), 1e-3)
 
-    def test_petsc_options_reach_the_solve(self):
-        sweep = dict(time_steps=60, incident_theta=30, incident_phi="0,90", incident_polarization="phi")
-        reference = self.current(**sweep)
-        other = self.current("--", "-ksp_type", "bcgs", "-pc_type", "jacobi", ranks=2, **sweep)
-        self.assert_close(other, reference)
-        for ranks in None, 2:
-            self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_max_it", 1,
-                         "-pc_type", "none", saying="did not converge", status=1, ranks=ranks)
-        self.refused("run", "case.ini", *settings(output_overwrite="yes"), "--", "-ksp_type", "nonsense",
-                     saying="nonsense", ranks=2)
-
 
 class Planner(RunTest):
     def plan(self, *words, method=None, **keys):

@@ -1,4 +1,4 @@
-"""The fast method on awkward bodies: a slice of the survey, the safety net, and ranks, sweeps and restarts."""
+"""The fast method on awkward bodies: a slice of the survey, the safety net, ranks, sweeps and restarts."""
 
 import shutil
 import subprocess
@@ -6,7 +6,6 @@ import sys
 import unittest
 from random import Random
 
-import numpy as np
 from harness import PROGRAM, SOURCE, environment
 from runs import RunTest, settings
 

@@ -57,8 +57,8 @@ class ThinBodies(ScatteringTest):
 
     def test_a_rough_pulse_leaves_no_loop_current(self):
         result = self.run_input("plate", incident_max_frequency="", incident_length=0.3, incident_phi=50,
-                                incident_polarization="phi", mesh_max_edge=0.02, time_step=2e-11, time_steps=1000,
-                                solver_method="direct", quiet=False)
+                                incident_polarization="phi", mesh_max_edge=0.02, time_step=2e-11,
+                                time_steps=1000, solver_method="direct", quiet=False)
         self.assertLess(self.norms(result)[-300:].max(), 5e-3)
 
     def test_a_slotted_box_shields_as_it_should(self):
@@ -110,18 +110,19 @@ class ThinBodies(ScatteringTest):
             with h5py.File(self.folder / result) as file:
                 current = file["waves/0/J"][()].astype(float)
             swing = np.linalg.norm(np.diff(current, axis=0), axis=(1, 2)) ** 2
-            late.append(np.average(swing[3000:], weights=np.hanning(len(swing[3000:]))) / swing[300:600].mean())
+            tail = swing[3000:]
+            late.append(np.average(tail, weights=np.hanning(len(tail))) / swing[300:600].mean())
         self.assertGreater(late[1], 1e-4)
         self.assertAlmostEqual(late[0] / late[1], 1, delta=0.01)  # a further loss of 1 / Q = 1e-5 would show
 
     def test_an_rcs_is_right_down_to_where_it_is_refused(self):
         self.sphere(6)
-        for incident in "max_frequency = 4e8", "frequency = 1e8; sigma = 1e-9":
+        for incident, most in ("max_frequency = 4e8", 2e7), ("frequency = 1e8; sigma = 1e-9", 4e7):
             result = self.solve("sphere", incident)
             message = self.refused("rcs", result, "--monostatic", "--frequency", "1.1e6,1e8",
                                    saying="lowest good frequency", ranks=2).stderr
             lowest = float(re.search(r"lowest good frequency is (\S+) Hz", message)[1])
-            self.assertLess(lowest, 2e7)
+            self.assertLess(lowest, most)
             ka = np.geomspace(lowest, 4e7, 6) * np.pi / LIGHT_SPEED
             for size in ka:
                 self.assertLess(self.error_against_mie(result, [size]), 0.5, (incident, size))

@@ -36,7 +36,8 @@ def by(name: str, method: Keys, choices: dict[str, Keys]) -> dict[str, Keys]:
 
 
 PARTS: dict[str, dict[str, Keys]] = {
-    "spheres": {"direct": DIRECT, **{f"FAST{p}": {"solver.order": p} for p in (4, 6, 8)}, "tolerance": {"solver.damping": 0}},
+    "spheres": {"direct": DIRECT, **{f"FAST{p}": {"solver.order": p} for p in (4, 6, 8)},
+                "tolerance": {"solver.damping": 0}},
     "equations": by("direct", DIRECT, EQUATIONS) | by("FAST6", FAST6, EQUATIONS),
     "derivatives": by("FAST6", FAST6, DERIVATIVES),
     "splines": by("direct", DIRECT, SPLINES),

@@ -76,7 +76,7 @@ static int plan_case(int count, char **words, em_case **draft, em_run_inputs *in
     for (int k = 2; k < count; k += 2)
         TRY(em_case_set(*draft, words[k], words[k + 1]));
     TRY(em_run_inputs_load(MPI_COMM_SELF, *draft, NULL, inputs));
-    const em_resources one_core = {1, 1, inputs->resources.bytes_per_rank};
+    const em_resources one_core = {1, 1, inputs->resources.bytes_per_rank, 1};
     return em_plan_create(inputs->spec, inputs->mesh, inputs->incident, one_core, plan);
 }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The stability survey: seeded random bodies under the fast method, for many steps and against the direct one.
+"""The stability survey: seeded random bodies under the fast method, for many steps, against the direct one.
 
 Each body gets a kind, a ratio of wavelength to edge, one to three levels and a wave from a random direction.
 All else is on default settings. Prints a Markdown table and a summary. The exit status is 1 if a current
@@ -27,7 +27,8 @@ from survey_bodies import KINDS, geometry
 LIGHT_SPEED = 299792458.0
 TOLERANCE = 1e-2  # the default
 # Each kind takes these in turn: levels, edges a wavelength, and triangles over --triangles.
-TURNS = ((1, 7, 1), (1, 10, 1), (2, 30, 1.2), (1, 20, 0.8), (1, 12, 0.9), (3, 50, 2.2), (1, 15, 0.8), (2, 25, 1.2))
+TURNS = ((1, 7, 1), (1, 10, 1), (2, 30, 1.2), (1, 20, 0.8), (1, 12, 0.9), (3, 50, 2.2),
+         (1, 15, 0.8), (2, 25, 1.2))
 COMPARED_STEPS = 400
 NOISE = 1e-6  # of the peak: what rounding leaves
 
@@ -118,16 +119,18 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=10000)
     parser.add_argument("--jobs", type=int, default=1, help="bodies at a time, each on one thread")
     options = parser.parse_args()
-    print("| body | kind | triangles | edges a wavelength | orders | re-plans | second quarter | last quarter "
-          "| error | dampers' error |\n" + "|---" * 10 + "|")
+    print("| body | kind | triangles | edges a wavelength | orders | re-plans | second quarter "
+          "| last quarter | error | dampers' error |\n" + "|---" * 10 + "|")
     outcomes = []
+    numbers = options.only or range(options.bodies)
     with ThreadPoolExecutor(options.jobs) as pool:
-        for outcome in pool.map(lambda number: survey(options, number), options.only or range(options.bodies)):
+        for outcome in pool.map(lambda number: survey(options, number), numbers):
             print(outcome.row, flush=True)
             outcomes.append(outcome)
     grew, netted = sum(o.grew for o in outcomes), sum(o.replans > 0 for o in outcomes)
     errors, own = [o.error for o in outcomes], [o.damper_error for o in outcomes]
-    print(f"\n{len(outcomes)} bodies, {options.steps} steps: {grew} grew, and {netted} needed the safety net.\n"
+    print(f"\n{len(outcomes)} bodies, {options.steps} steps: {grew} grew, "
+          f"and {netted} needed the safety net.\n"
           f"Error against the direct method: median {np.median(errors):.1e}, at most {max(errors):.1e}.\n"
           f"The dampers' own: median {np.median(own):.1e}, at most {max(own):.1e}.")
     sys.exit(grew > 0 or 20 * netted > len(outcomes) or max(errors) > TOLERANCE)

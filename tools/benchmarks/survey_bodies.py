@@ -48,7 +48,8 @@ def pipe(r: Random) -> str:
 
 def dish(r: Random) -> str:
     radius = r.uniform(0.52, 0.9)
-    return f"Sphere(1) = {{0, 0, 0, {radius}, Acos(0.5 / {radius}), Pi / 2}};\n{SHELL}Delete{{Surface{{2}};}}\n"
+    return (f"Sphere(1) = {{0, 0, 0, {radius}, Acos(0.5 / {radius}), Pi / 2}};\n"
+            f"{SHELL}Delete{{Surface{{2}};}}\n")
 
 
 def finned(r: Random) -> str:
@@ -64,7 +65,8 @@ def winged(r: Random) -> str:
     """A closed hull with thin closed wings."""
     radius, span, thickness = r.uniform(0.05, 0.1), r.uniform(0.3, 0.45), r.uniform(0.003, 0.02)
     return (f"Cylinder(1) = {{0, 0, 0, 1, 0, 0, {radius}}};\n"
-            f"Box(2) = {{0.3, {-span}, {-thickness / 2}, {r.uniform(0.15, 0.35)}, {2 * span}, {thickness}}};\n"
+            f"Box(2) = {{0.3, {-span}, {-thickness / 2}, "
+            f"{r.uniform(0.15, 0.35)}, {2 * span}, {thickness}}};\n"
             "BooleanUnion{Volume{1}; Delete;}{Volume{2}; Delete;}\n")
 
 

@@ -35,7 +35,7 @@ class Run:
         """The keys that would dictate the plan that the result records."""
         with h5py.File(self.result) as file:
             comment = file["case"][()].decode().partition("# The plan")[2]
-        return {f"solver.{key}": value for key, value in re.findall(r"^# (\w+) = (.*)$", comment, re.MULTILINE)}
+        return {f"solver.{key}": value for key, value in re.findall(r"^# (\w+) = (.*)$", comment, re.M)}
 
     def cost(self, name: str, phase: str) -> np.ndarray:
         """The least, mean and greatest over the ranks."""
@@ -71,6 +71,7 @@ def difference(run: Run, reference: Run) -> float:
         sums = np.zeros(2)
         steps = min(len(a["time"]), len(b["time"]))
         for first in range(0, steps, 50):
-            current, exact = (file["waves/0/J"][first:min(steps, first + 50)].astype(float) for file in (a, b))
+            end = min(steps, first + 50)
+            current, exact = (file["waves/0/J"][first:end].astype(float) for file in (a, b))
             sums += np.sum((current - exact) ** 2), np.sum(exact**2)
     return float(np.sqrt(sums[0] / sums[1]))

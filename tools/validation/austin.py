@@ -28,7 +28,7 @@ FILTER_ROWS = 14  # of the stored coefficients, after the last step
 
 class Problem(NamedTuple):
     body: str  # the name of its case in inputs/, or of its mesh among the suite's files
-    references: tuple[tuple[float, str, float], ...]  # Hz, the part of the suite's file names, the limit in dB
+    references: tuple[tuple[float, str, float], ...]  # Hz, part of the suite's file names, the limit in dB
     edge: float = 0  # of a new mesh, in place of the case's
 
 
@@ -46,7 +46,9 @@ PROBLEMS = {
 
 
 def find(folder: Path, name: str) -> Path:
-    return next(folder.rglob(name), None) or sys.exit(f"there is no {name} under {folder}")
+    for path in folder.rglob(name):
+        return path
+    sys.exit(f"there is no {name} under {folder}")
 
 
 def fade_out(result: Path) -> None:
@@ -124,8 +126,8 @@ def main() -> None:
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS)[:4],
                         help="by default, all but the aircraft")
     parser.add_argument("--fade", type=int, metavar="STEPS",
-                        help="march only so many steps and fade the current out, where a body rings far below "
-                             "the frequencies wanted")
+                        help="march only so many steps and fade the current out, where a body rings far "
+                             "below the frequencies wanted")
     parser.add_argument("--output", type=Path, default=Path("."), help="the folder for curves and pictures")
     add_program_option(parser)
     add_set_option(parser)

@@ -17,7 +17,8 @@ static double memory_of_rank(MPI_Comm node, double group_allows)
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     const double unused = 1024 * em_system_number("/proc", "meminfo", "MemAvailable:", installed / 1024);
     return fmin(unused / neighbours, group_allows) +
-           1024 * em_system_number("/proc/self", "status", "RssAnon:", 0);
+           1024 * em_system_number("/proc/self", "status", "RssAnon:", 0) +
+           1024 * em_system_number("/proc/self", "status", "RssShmem:", 0) / neighbours;
 }
 
 /* With OMP_PROC_BIND the main thread's mask holds only its own place, so all OpenMP places are added. */
@@ -54,7 +55,7 @@ static void count_processors(MPI_Comm node, double *bound, double *share)
 
 em_resources em_resources_find(MPI_Comm comm, double bytes)
 {
-    enum { MEMORY, BOUND, SHARE, QUOTA, ASKED, FIGURES };
+    enum { MEMORY, BOUND, SHARE, QUOTA, ASKED, NEIGHBOURS, FIGURES };
     double least[FIGURES];
     MPI_Comm node;
     MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -62,13 +63,18 @@ em_resources em_resources_find(MPI_Comm comm, double bytes)
     least[MEMORY] = bytes > 0 ? bytes : memory_of_rank(node, group.bytes);
     least[QUOTA] = group.cores;
     count_processors(node, &least[BOUND], &least[SHARE]);
+    int neighbours;
+    MPI_Comm_size(node, &neighbours);
+    least[NEIGHBOURS] = neighbours;
     MPI_Comm_free(&node);
     const int share = em_max(1, (int)(fmin(least[SHARE], least[QUOTA]) + 1e-6));
     const char *setting = getenv("OMP_NUM_THREADS");
     least[ASKED] = setting && *setting ? omp_get_max_threads() : em_min(omp_get_max_threads(), share);
     MPI_Allreduce(MPI_IN_PLACE, least, FIGURES, MPI_DOUBLE, MPI_MIN, comm);
 
-    em_resources found = {.threads = (int)least[ASKED], .bytes_per_rank = least[MEMORY]};
+    em_resources found = {.threads = (int)least[ASKED],
+                          .bytes_per_rank = least[MEMORY],
+                          .ranks_per_node = (int)least[NEIGHBOURS]};
     MPI_Comm_size(comm, &found.ranks);
     if (found.threads > least[BOUND])
         em_warn("a rank has %d threads but is bound to %.0f core%s; lower OMP_NUM_THREADS, or use "

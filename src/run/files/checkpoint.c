@@ -1,6 +1,6 @@
-#include "run/checkpoint.h"
+#include "run/files/checkpoint.h"
 
-#include "run/restart.h"
+#include "run/files/restart.h"
 #include "store/disk.h"
 
 /* `lowpass` is [wave][share]. */
@@ -89,15 +89,14 @@ int em_run_checkpoint_restore(em_checkpoint *checkpoint, em_block *block, em_poo
     float *row;
     TRY(em_agree(comm, EM_ALLOC(pool, row, (size_t)block->waves * block->output->rwgs.count)));
     for (int b = block->step - history; b < block->step; b++) {
-        TRY(em_agree(comm, em_checkpoint_read_history(checkpoint, b, block->first_wave, block->waves, row)));
+        TRY(em_checkpoint_read_history(checkpoint, b, block->first_wave, block->waves, row));
         em_march_replay(block->march, block->to_share, b, row);
     }
     for (int b = block->step - em_min(history, EM_SPLINE_TAIL); b < block->step; b++)
         em_march_read(block->march, block->to_recorder, b, em_recorder_slot(block->recorder, b));
     em_march_read_lowpass(block->march, block->to_share, row); /* zeros, for a file that has none */
     for (int w = 0; w < block->waves; w++)
-        TRY(em_agree(comm,
-                     em_checkpoint_read_wave(checkpoint, block->first_wave + w, state_of(block, w, row))));
+        TRY(em_checkpoint_read_wave(checkpoint, block->first_wave + w, state_of(block, w, row)));
     em_march_restore_lowpass(block->march, block->to_share, row);
     return ECHOMOT_OK;
 }

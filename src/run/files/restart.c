@@ -1,4 +1,4 @@
-#include "run/restart.h"
+#include "run/files/restart.h"
 
 static int find_difference(const em_identity *before, const em_case *spec, uint64_t mesh_checksum)
 {

@@ -1,6 +1,7 @@
-#include "run/result.h"
+#include "run/files/result.h"
 
-#include "run/restart.h"
+#include "base/text.h"
+#include "run/files/restart.h"
 #include "store/disk.h"
 
 #include <string.h>
@@ -52,12 +53,27 @@ int em_run_result_check_room(const em_output *output, const em_run_length *lengt
     return em_disk_check_room(output->spec.path, em_output_bytes(output, capacity));
 }
 
-int em_run_result_open(em_output *output, const em_run_length *length, const em_summary *earlier)
+/* The record gets a line for each job whose options are not those of the job before it. */
+static int record_options(em_output *output, const char *before, const char *options, bool *changed)
 {
+    const char *line = before ? strrchr(before, '\n') : NULL;
+    *changed = before && strcmp(line ? line + 1 : before, options) != 0;
+    output->petsc_options = *changed ? em_text_format(&output->pool, "%s\n%s", before, options)
+                                     : em_text_format(&output->pool, "%s", before ? before : options);
+    return output->petsc_options ? ECHOMOT_OK : ECHOMOT_ERR_MEMORY;
+}
+
+int em_run_result_open(em_output *output, const em_run_length *length, const em_summary *earlier,
+                       const char *petsc_options)
+{
+    bool changed;
+    const char *before = !earlier ? NULL : earlier->petsc_options ? earlier->petsc_options : "";
+    TRY(em_agree(output->comm, record_options(output, before, petsc_options, &changed)));
     if (!earlier)
         return em_run_result_enlarge(output, length, length->expected);
     if (length->requested == earlier->requested_steps)
-        return em_output_reopen(output, earlier->capacity);
+        return changed && em_run_result_waves_left(output) > 0 ? em_output_rebuild(output, earlier->capacity)
+                                                               : em_output_reopen(output, earlier->capacity);
     /* time.steps has changed, so waves that were finished may now go on. */
     em_wave_progress *progress = output->progress;
     for (int wave = 0; wave < output->spec.wave_count; wave++)

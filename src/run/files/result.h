@@ -11,8 +11,9 @@
  */
 int em_run_result_adopt(em_output *output, const em_summary *earlier);
 
-/** Creates the file, or reopens the adopted one unless `earlier` is NULL. */
-int em_run_result_open(em_output *output, const em_run_length *length, const em_summary *earlier);
+/** Creates the file, or reopens the adopted one unless `earlier` is NULL, and records this job's options. */
+int em_run_result_open(em_output *output, const em_run_length *length, const em_summary *earlier,
+                       const char *petsc_options);
 
 /** Makes room for more than `steps` steps. The file keeps what the output's progress counts. */
 int em_run_result_enlarge(em_output *output, const em_run_length *length, int steps);

@@ -1,6 +1,7 @@
-#include "run/files.h"
+#include "run/files/claim.h"
 
 #include "base/log.h"
+#include "run/files/replaced.h"
 
 static int check_replaceable(const em_file_names *names, bool dry, em_pool *pool)
 {
@@ -56,7 +57,25 @@ int em_run_files_claim(MPI_Comm comm, const em_output_options *options, bool res
     TRY(em_agree(comm, rank == 0 ? claim(options, &restart, pool, files) : ECHOMOT_OK));
     MPI_Bcast(&files->names, sizeof files->names, MPI_BYTE, 0, comm);
     MPI_Bcast(&restart, 1, MPI_C_BOOL, 0, comm);
-    return restart ? em_agree(comm, em_summary_load(files->names.result, pool, earlier)) : ECHOMOT_OK;
+    return restart ? em_summary_share(comm, files->names.result, pool, earlier) : ECHOMOT_OK;
+}
+
+int em_run_files_make_way(MPI_Comm comm, em_run_files *files)
+{
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    return em_agree(comm, rank == 0 ? em_replaced_set_aside(&files->names, &files->set_aside) : ECHOMOT_OK);
+}
+
+void em_run_files_after_failure(em_run_files *files, bool empty)
+{
+    const em_file_names *names = &files->names;
+    if (files->set_aside && empty && em_replaced_restore(names))
+        em_error_set("%s; %s still holds the earlier result", em_error_message(), names->result);
+    else if (*names->result && em_replaced_exist(names))
+        em_error_set("%s; the earlier result is kept as %s" EM_REPLACED_SUFFIX, em_error_message(),
+                     names->result);
+    files->set_aside = false;
 }
 
 void em_run_files_release(em_run_files *files)
