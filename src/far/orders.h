@@ -15,7 +15,7 @@ typedef struct {
     double share[EM_BAND_BINS]; /* of the square of the current; they sum to 1 */
     double band_top;            /* the angular frequency at the top of the band */
     double aligned;             /* the share of the body's area that faces along an axis */
-    double sensitivity;         /* by which narrow gaps multiply every error; at least 1 */
+    double sensitivity;         /* by which gaps and wires multiply every error; at least 1 */
     double damping;             /* the rms over the area of the factor on the charge damper */
     double nyquist;             /* the Nyquist damper's error in J at a resistance of 1 */
 } em_error_model;

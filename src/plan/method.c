@@ -6,6 +6,7 @@
 #include "plan/damping.h"
 #include "plan/lags.h"
 #include "plan/search.h"
+#include "plan/sheets.h"
 
 #include <string.h>
 
@@ -144,13 +145,19 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
                              &method->pool));
     choose_equation(options, step, method);
     const double share2 = method->weights.mean_share2;
-    em_plan_problem problem = {
-        surface, options, NULL,
-        *model,  steps,   method->damping > 0 && (share2 > THIN_BODY || !(options->mfie_weight >= 1))};
+    em_plan_problem problem = {.surface = surface,
+                               .options = options,
+                               .model = *model,
+                               .steps = steps,
+                               .smooths_sharply = method->damping > 0 &&
+                                                  (share2 > THIN_BODY || !(options->mfie_weight >= 1))};
     const em_damping_request request = {method->damping, options->tolerance, model->band_top,
                                         &method->weights};
     em_plan_damping_error(surface, step, request, &problem.model);
-    TRY(em_gap_sensitivity(surface, &problem.model.sensitivity));
+    double of_wires;
+    TRY(em_gap_sensitivity(surface, &problem.narrow_gaps));
+    TRY(em_wire_sensitivity(surface, model->band_top, &of_wires));
+    problem.model.sensitivity = fmax(problem.narrow_gaps, of_wires);
     em_pool scratch = {0};
     em_global *twin;
     int status = find_twins(surface->mesh, &scratch, &twin);

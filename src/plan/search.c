@@ -224,8 +224,7 @@ static int try_all_leaves(search *s, candidate start)
 {
     const double step = start.scheme.cfie.step;
     /* Across a narrow gap, the quadrature of the nearest far pairs is too coarse for the narrowest leaves. */
-    const double narrowest =
-        narrowest_leaf(s->problem->surface) * fmin(1.4, sqrt(s->problem->model.sensitivity));
+    const double narrowest = narrowest_leaf(s->problem->surface) * fmin(1.4, sqrt(s->problem->narrow_gaps));
     double least_cost = 0;
     for (int steps = (int)fmin(1e8, fmax(LEAST_LEAF_STEPS, ceil(narrowest / step)));
          steps * step < WIDEST_TOP && least_cost < s->best.cost;

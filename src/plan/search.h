@@ -13,6 +13,7 @@ typedef struct {
     em_error_model model;
     double steps;         /* of a typical run */
     bool smooths_sharply; /* the top level takes the longest smoothing */
+    double narrow_gaps;   /* from em_gap_sensitivity */
 } em_plan_problem;
 
 /** Whether the case asks for the fast method, by name or by setting its tree or orders. */

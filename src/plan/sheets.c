@@ -6,6 +6,9 @@
 static const double MOST_NODES = 3e7;
 static const double FLAT_SHEET = 0.55; /* the integral of the spline's square */
 
+/* A wire has fewer sheets than a plate's corner. Its resonances multiply an error by up to so much. */
+static const double WIRE_SHEETS = 0.25, WIRE_SENSITIVITY = 5;
+
 typedef struct {
     double spacing;
     int size[3];
@@ -55,7 +58,7 @@ static double lay_out(grid *g, vec3 extent, double spacing)
     return nodes;
 }
 
-int em_count_sheets(const em_surface *surface, double spacing, float *sheets)
+static int count_sheets(const em_surface *surface, double spacing, bool spare_slivers, float *sheets)
 {
     grid g;
     while (lay_out(&g, surface->extent, spacing) > MOST_NODES)
@@ -66,14 +69,44 @@ int em_count_sheets(const em_surface *surface, double spacing, float *sheets)
     em_rule_init(&rule, 3);
     for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
         const em_triangle shape = em_surface_triangle(surface, t);
+        const double share = spare_slivers ? plumpness(&shape) : 1;
         for (int i = 0; i < rule.count; i++)
-            visit(&g, em_rule_point(&rule, i, shape.corner), rule.weight[i] * shape.area / plumpness(&shape));
+            visit(&g, em_rule_point(&rule, i, shape.corner), rule.weight[i] * shape.area / share);
     }
     for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
         const em_triangle shape = em_surface_triangle(surface, t);
-        sheets[t] =
-            (float)(plumpness(&shape) * visit(&g, shape.centroid, 0) / (FLAT_SHEET * spacing * spacing));
+        const double share = spare_slivers ? plumpness(&shape) : 1;
+        sheets[t] = (float)(share * visit(&g, shape.centroid, 0) / (FLAT_SHEET * spacing * spacing));
     }
     em_pool_free(&scratch);
     return ECHOMOT_OK;
+}
+
+int em_count_sheets(const em_surface *surface, double spacing, float *sheets)
+{
+    return count_sheets(surface, spacing, true, sheets);
+}
+
+/* A wire gathers the current of the space around it, so its J is larger than a plate's by 1 / sheets. */
+static double wires_share(const em_surface *surface, const float *sheets)
+{
+    double on_wires = 0, all = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const double current2 = em_surface_triangle(surface, t).area / pow(fmin(1, sheets[t]), 2);
+        all += current2;
+        on_wires += sheets[t] < WIRE_SHEETS ? current2 : 0;
+    }
+    return on_wires / all;
+}
+
+int em_wire_sensitivity(const em_surface *surface, double wavenumber, double *sensitivity)
+{
+    em_pool scratch = {0};
+    float *sheets;
+    TRY(EM_ALLOC(&scratch, sheets, surface->mesh->triangle_count));
+    const int status = count_sheets(surface, fmin(0.125, 0.2 * M_PI / wavenumber), false, sheets);
+    const double share = status == ECHOMOT_OK ? wires_share(surface, sheets) : 0;
+    *sensitivity = fmax(1, WIRE_SENSITIVITY * sqrt(share));
+    em_pool_free(&scratch);
+    return status;
 }

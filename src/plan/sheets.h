@@ -10,4 +10,8 @@
  */
 int em_count_sheets(const em_surface *surface, double spacing, float *sheets);
 
+/** By how much wires multiply an error in the field, from 1 up. `wavenumber` is that at the top of the band.
+ */
+int em_wire_sensitivity(const em_surface *surface, double wavenumber, double *sensitivity);
+
 #endif

@@ -109,6 +109,10 @@ static int allocate(em_top *top)
     const ptrdiff_t floats = fftwf_mpi_local_size_many_transposed(
         2, size, EM_STRIP, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, s->comm, &top->sheet_count,
         &top->first_sheet, &top->bundle_count, &top->first_bundle);
+    /* FFTW casts the offsets of its MPI_Alltoallv to int, unchecked. */
+    if (s->partition->ranks > 1 && floats > INT_MAX)
+        return em_fail(ECHOMOT_ERR_MEMORY,
+                       "a rank's part of the top level's transpose exceeds 8 GB; use more ranks");
     TRY(EM_ALLOC(s->pool, top->kernel, (size_t)top->bundle_count * em_top_kernel_floats(grid)));
     TRY(em_top_kernel_fill(s, grid, (int)top->first_bundle, (int)top->bundle_count, top->kernel));
     TRY(EM_ALLOC(s->pool, top->sheets, floats));
