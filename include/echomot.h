@@ -127,7 +127,10 @@ ECHOMOT_API void echomot_run_destroy(echomot_run **run);
 /** Before the first step: whether to go on from the result and checkpoint of an earlier run, if any. */
 ECHOMOT_API int echomot_run_set_restart(echomot_run *run, int restart);
 
-/** Before the first step: words such as "-ksp_rtol", "1e-10", which join PETSc's options database. */
+/**
+ * Before the first step: words such as "-ksp_rtol", "1e-10", which join PETSc's options database. With the
+ * prefix, as in "-echomot_ksp_rtol", they apply to echomot's solver alone, and take precedence.
+ */
 ECHOMOT_API int echomot_run_set_petsc_options(echomot_run *run, int count, const char *const *words);
 
 /**
