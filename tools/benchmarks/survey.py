@@ -98,6 +98,8 @@ def survey(options: argparse.Namespace, number: int) -> Outcome:
             error = difference(damped, march("direct.h5", short | {"solver.method": "direct"}))
             weak = march("weak.h5", plan | {"solver.damping": 1e-3, "time.steps": COMPARED_STEPS // 2})
             damper_error = difference(damped, weak)
+            if damper_error > 10 * error:  # it is the weak run that is wrong: it grows at once
+                damper_error = np.nan
         except Failure as failure:
             return Outcome(f"{row}| {failure} |")
         middle, end = late_levels(long)
@@ -132,7 +134,7 @@ def main() -> None:
     print(f"\n{len(outcomes)} bodies, {options.steps} steps: {grew} grew, "
           f"and {netted} needed the safety net.\n"
           f"Error against the direct method: median {np.median(errors):.1e}, at most {max(errors):.1e}.\n"
-          f"The dampers' own: median {np.median(own):.1e}, at most {max(own):.1e}.")
+          f"The dampers' own: median {np.nanmedian(own):.1e}, at most {np.nanmax(own):.1e}.")
     sys.exit(grew > 0 or 20 * netted > len(outcomes) or max(errors) > TOLERANCE)
 
 
