@@ -14,8 +14,26 @@ static const double FAT_WEIGHT = 0.25, THIN_RADIANS = 1, LEAST_SLOPE = 0.15;
 /* From this thickness on, a surface wave no longer runs along both faces together. */
 static const double FAT_RADIANS = 2.5;
 
+/*
+ * On a long body the far field pumps waves above the band that graze it from inside, and that no damper
+ * reaches. Only a mesh with edges below about so many radians carries them, and that can afford a weight
+ * of 1.
+ */
+static const double FINE_EDGE = 0.4, COARSE_EDGE = 0.6;
+static const double NO_INSIDE = 0.7, ROOM_INSIDE = 1.5; /* thicknesses, in radians, for such waves */
+
 /* Under a longer pulse than this, the weight stays as it is, since it also damps the loop currents. */
 static const double LEAST_WAVENUMBER = 2;
+
+static double mean_edge(const em_surface *surface)
+{
+    double sum = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const em_triangle shape = em_surface_triangle(surface, t);
+        sum += surface->mesh->bounds_solid[t] ? shape.side[0] + shape.side[1] + shape.side[2] : 0;
+    }
+    return sum / (3 * fmax(1, surface->solid_triangles));
+}
 
 int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, double given, double wavenumber,
                          em_pool *pool)
@@ -27,17 +45,18 @@ int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, do
     TRY(EM_ALLOC(pool, weights->slimness, mesh->triangle_count));
     float *thickness = weights->weight;
     TRY(em_surface_thickness(surface, FAT_RADIANS / k, thickness));
+    weights->grazing = em_body_longness(k) * em_ramp(k * mean_edge(surface), COARSE_EDGE, FINE_EDGE);
     double area = 0, sum = 0;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
         const double radians = k * thickness[t] * (1 + 1e-6), own_area = em_surface_triangle(surface, t).area;
         const double fatness = fmin(1, pow(radians / THIN_RADIANS, 2));
-        const double least = LEAST_SLOPE * fmin(radians, THIN_RADIANS);
-        const double weight = isnan(given) ? fmax(FAT_WEIGHT * fatness, least) : given;
-        const double share = fmax(0, 1 - weight / FAT_WEIGHT * fatness);
+        const double usual = fmax(FAT_WEIGHT * fatness, LEAST_SLOPE * fmin(radians, THIN_RADIANS));
+        const double raise = weights->grazing * em_ramp(radians, NO_INSIDE, ROOM_INSIDE);
+        const double weight = isnan(given) ? usual + raise * (1 - usual) : given;
+        const double share = fmax(0, 1 - (isnan(given) ? usual : given) / FAT_WEIGHT * fatness);
         weights->weight[t] = mesh->bounds_solid[t] ? (float)weight : 0;
         weights->efie_share[t] = (float)share;
-        weights->slimness[t] =
-            (float)fmax(0, fmin(1, (FAT_RADIANS - radians) / (FAT_RADIANS - THIN_RADIANS)));
+        weights->slimness[t] = (float)em_ramp(radians, FAT_RADIANS, THIN_RADIANS);
         area += own_area;
         sum += own_area * share * share;
     }

@@ -5,6 +5,18 @@
 
 #include "model/surface.h"
 
+/** 0 up to `none`, and 1 from `full` on; they may be in either order. */
+static inline double em_ramp(double x, double none, double full)
+{
+    return fmax(0, fmin(1, (x - none) / (full - none)));
+}
+
+/** From 0 to 1, how far a body is so many radians long that the far field pumps waves which graze it. */
+static inline double em_body_longness(double wavenumber)
+{
+    return em_ramp(wavenumber, 18, 45);
+}
+
 typedef struct {
     float *weight; /* by triangle */
     /* By triangle: 1 where the EFIE acts alone, down to 0 where the MFIE keeps it stable. */
@@ -12,6 +24,7 @@ typedef struct {
     double mean_share2; /* the mean of its square over the area */
     /* By triangle: 1 where the opposite face is within a radian, as on a wing, down to 0 on a fat part. */
     float *slimness;
+    double grazing; /* from 0 to 1: how far the body is both long and finely meshed */
 } em_mfie_weights;
 
 /**

@@ -6,11 +6,8 @@
 /* The far field stops resolving frequencies at about this phase between its coarsest nodes in time. */
 static const double CUTOFF_RADIANS = 1.3;
 
-/*
- * The least share of the charge damper sets in between these lengths of the body, in radians. It is
- * FAT_PART_SHARE on fat parts, and 1 on slim ones.
- */
-static const double SHORT_BODY = 18, LONG_BODY = 45, FAT_PART_SHARE = 0.4;
+/* The least share of the charge damper on a long body's fat parts; on slim ones it is 1. */
+static const double FAT_PART_SHARE = 0.4;
 
 /* Triangles that face each other within so many spacings of the nodes are damped together. */
 static const double WIDEST_GAP = 1.5;
@@ -63,19 +60,20 @@ static double damped_share(em_damping_request request, double share)
 }
 
 /* Waves that graze a long body are pumped all the way along it, by more than an MFIE weight below 1 takes. */
-static double charge_share(em_damping_request request, em_global t)
+static double charge_share(em_damping_request request, em_global t, double fat_share)
 {
-    const double length = fmax(0, fmin(1, (request.wavenumber - SHORT_BODY) / (LONG_BODY - SHORT_BODY)));
-    const double part = FAT_PART_SHARE + (1 - FAT_PART_SHARE) * request.weights->slimness[t];
-    const double least = part * length * (1 - request.weights->weight[t]);
-    return damped_share(request, fmax(least, request.weights->efie_share[t]));
+    const double part = fat_share + (1 - fat_share) * request.weights->slimness[t];
+    const double least = part * em_body_longness(request.wavenumber) * (1 - request.weights->weight[t]);
+    /* A fine mesh carries such waves with less loss. */
+    return (1 + request.weights->grazing) *
+           damped_share(request, fmax(least, request.weights->efie_share[t]));
 }
 
 static double nyquist_share(em_damping_request request, em_global t, const em_triangle *shape, double step)
 {
     const double edge = (shape->side[0] + shape->side[1] + shape->side[2]) / (3 * step);
     return damped_share(request, request.weights->efie_share[t]) *
-           fmax(0, fmin(1, (NYQUIST_LAST_EDGE - edge) / (NYQUIST_LAST_EDGE - NYQUIST_FULL_EDGE)));
+           em_ramp(edge, NYQUIST_LAST_EDGE, NYQUIST_FULL_EDGE);
 }
 
 /* More lags make up for a tighter tolerance or a stronger damper. */
@@ -92,7 +90,7 @@ void em_plan_damping_error(const em_surface *surface, double step, em_damping_re
     for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
         const em_triangle shape = em_surface_triangle(surface, t);
         area += shape.area;
-        charge += shape.area * pow(charge_share(request, t), 2);
+        charge += shape.area * pow(charge_share(request, t, FAT_PART_SHARE), 2);
         nyquist += shape.area * pow(nyquist_share(request, t, &shape, step), 2);
     }
     model->damping = sqrt(charge / area);
@@ -120,6 +118,8 @@ static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme
     const em_surface *surface = tree->surface;
     const coarseness nodes = coarsest(scheme, tree->depth);
     const double step = scheme->cfie.step;
+    /* Three nodes at the top pump harder. On a long body only a case's own orders are so low. */
+    const double fat_share = scheme->level[1].space_order > EM_MIN_ORDER ? FAT_PART_SHARE : 1;
     float *sheets;
     TRY(EM_ALLOC(pool, sheets, surface->mesh->triangle_count));
     TRY(em_count_sheets(surface, nodes.spacing, sheets));
@@ -129,7 +129,7 @@ static int choose_far_dampers(const em_octree *tree, const em_far_scheme *scheme
         const em_global t = tree->triangle[place];
         const em_triangle shape = em_surface_triangle(surface, t);
         float *own = damping->coefficient[t];
-        own[EM_CHARGE_DAMPER] = (float)(sheets[t] * charge_share(request, t) * nodes.charge);
+        own[EM_CHARGE_DAMPER] = (float)(sheets[t] * charge_share(request, t, fat_share) * nodes.charge);
         own[EM_NYQUIST_DAMPER] = (float)(sheets[t] * nyquist_share(request, t, &shape, step) *
                                          em_level_nyquist_damping(&scheme->level[tree->depth]));
         for (em_damper damper = 0; damper < EM_LOOP_DAMPER; damper++)

@@ -14,7 +14,7 @@
 static const double LEAST_TOLERANCE = 1e-5;
 
 /* A body counts as thin if the mean square of its EFIE share is above this. */
-static const double THIN_BODY = 0.25;
+static const double THIN_BODY = 0.25, FEW_THIN_PARTS = 0.03;
 
 static void choose_equation(const em_solver_options *o, double step, em_plan_method *method)
 {
@@ -138,19 +138,25 @@ static int choose_dampers(em_damping_request request, em_plan_method *method)
     return ECHOMOT_OK;
 }
 
+/* Whether nearly all of the body has an MFIE weight of 1, which is stable without the longest smoothing. */
+static bool mfie_suffices(const em_solver_options *options, const em_mfie_weights *weights)
+{
+    return isnan(options->mfie_weight) ? weights->grazing >= 1 && weights->mean_share2 < FEW_THIN_PARTS
+                                       : options->mfie_weight >= 1 && weights->mean_share2 <= THIN_BODY;
+}
+
 int em_plan_method_choose(const em_solver_options *options, const em_surface *surface,
                           const em_error_model *model, double step, double steps, em_plan_method *method)
 {
     TRY(em_mfie_weights_init(&method->weights, surface, options->mfie_weight, model->band_top,
                              &method->pool));
     choose_equation(options, step, method);
-    const double share2 = method->weights.mean_share2;
     em_plan_problem problem = {.surface = surface,
                                .options = options,
                                .model = *model,
                                .steps = steps,
-                               .smooths_sharply = method->damping > 0 &&
-                                                  (share2 > THIN_BODY || !(options->mfie_weight >= 1))};
+                               .smooths_sharply =
+                                   method->damping > 0 && !mfie_suffices(options, &method->weights)};
     const em_damping_request request = {method->damping, options->tolerance, model->band_top,
                                         &method->weights};
     em_plan_damping_error(surface, step, request, &problem.model);

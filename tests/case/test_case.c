@@ -6,6 +6,7 @@
 #include "case/values.h"
 #include "support/check.h"
 
+#include <math.h>
 #include <string.h>
 
 #define PULSE "[incident]\nsigma = 0.05\n"
@@ -179,7 +180,9 @@ static void check_same_field(const em_key *key, const em_case *a, const em_case 
     const void *x = (const char *)a + key->offset, *y = (const char *)b + key->offset;
     const em_number_list *p = x, *q = y;
     if (key->type == EM_VALUE_NUMBER || key->type == EM_VALUE_BYTES || key->type == EM_VALUE_DURATION)
-        CHECK_THAT(*(const double *)x == *(const double *)y, "%s", key->name);
+        CHECK_THAT(*(const double *)x == *(const double *)y ||
+                       (isnan(*(const double *)x) && isnan(*(const double *)y)),
+                   "%s", key->name);
     if (key->type == EM_VALUE_INTEGER || key->type == EM_VALUE_WORD)
         CHECK_THAT(*(const int *)x == *(const int *)y, "%s", key->name);
     if (key->type == EM_VALUE_PATH && em_value_is_set(key, a))

@@ -5,7 +5,7 @@
 #include <petscsys.h>
 #include <string.h>
 
-enum { STEPS = 150, WAVES = 2 };
+enum { STEPS = 180, WAVES = 2 };
 
 typedef struct {
     em_pool pool;
@@ -86,8 +86,9 @@ int main(int argc, char **argv)
     const float *currents = solve(&fast, 0, NULL);
 
     /* The horizon suffices to resume, at steps that end an interval and at steps that do not. */
-    CHECK(em_march_horizon(fast.march) < 100);
-    for (int first = 104; first < 130; first += 13)
+    const int later = em_round_up(em_march_horizon(fast.march) + 4, 8);
+    CHECK_BELOW(later + 13, STEPS - 20);
+    for (int first = later; first <= later + 13; first += 13)
         CHECK_BELOW(difference(&fast, solve(&fast, first, currents), currents, first), 1e-5);
 
     start(&alone, MPI_COMM_SELF, mesh, tree);

@@ -27,10 +27,10 @@ class Stability(RunTest):
 
     def test_a_slice_of_the_survey(self):
         done = subprocess.run([sys.executable, SOURCE / "tools/benchmarks/survey.py", "--echomot", PROGRAM,
-                               "--only", "41", "43", "31", "--steps", "3000"],
+                               "--only", "41", "43", "45", "31", "--steps", "3000"],
                               env=environment(), capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
-        self.assertIn("3 bodies, 3000 steps: 0 grew, and 0 needed", done.stdout)
+        self.assertIn("4 bodies, 3000 steps: 0 grew, and 0 needed", done.stdout)
 
     def test_ranks_threads_sweeps_and_restarts_agree_on_a_body_with_fins(self):
         """Rounding, which differs with the order of sums, drives loops where the EFIE acts alone."""
