@@ -1,6 +1,7 @@
 #include "far/far.h"
 
 #include "far/leaves.h"
+#include "far/locals.h"
 #include "far/m2l.h"
 #include "far/m2m_l2l.h"
 #include "far/top/grid.h"
@@ -12,8 +13,7 @@ typedef struct {
     em_leaves *leaves; /* or NULL */
     em_m2l *m2l;
     em_m2m_l2l *m2m_l2l; /* to the level above */
-    float *locals;       /* [wave][cell][time_order][floats]: the local coefficients of this interval */
-    size_t local_floats;
+    em_locals locals;
 } level;
 
 struct em_far {
@@ -26,10 +26,8 @@ struct em_far {
 
 static int allocate_level(level *l, const em_stage *shared, int depth)
 {
-    const em_stage *s = &l->stage;
     TRY(em_stage_init(&l->stage, shared, depth));
-    l->local_floats = (size_t)(s->end - s->first) * (size_t)s->level->time_order * (size_t)s->floats;
-    return EM_ALLOC(s->pool, l->locals, l->local_floats * (size_t)s->waves);
+    return em_locals_init(&l->locals, &l->stage);
 }
 
 static int create_top(em_far *far, const em_stage *stage)
@@ -53,8 +51,7 @@ static int build(em_far *far, const em_stage *shared)
 
 em_footprint em_far_level_footprint(const em_far_level *parent, const em_stage_size *size)
 {
-    em_footprint f = em_stage_footprint(size);
-    f.wave += sizeof(float) * size->cells * size->level->time_order * em_level_floats(size->level);
+    em_footprint f = em_footprint_sum(em_stage_footprint(size), em_locals_footprint(size));
     if (parent)
         f = em_footprint_sum(f, em_m2m_l2l_footprint(parent, size));
     return em_footprint_sum(f, em_footprint_sum(em_m2l_footprint(size), em_leaves_footprint(size)));
@@ -86,7 +83,7 @@ void em_far_reset(em_far *far)
 {
     for (int depth = 1; depth <= far->depth; depth++) {
         const level *l = &far->level[depth];
-        memset(l->locals, 0, l->local_floats * (size_t)l->stage.waves * sizeof *l->locals);
+        em_locals_reset(&l->locals);
         em_m2l_reset(l->m2l);
         if (depth > 1)
             em_m2m_l2l_reset(l->m2m_l2l);
@@ -117,7 +114,7 @@ int em_far_span(const em_far_scheme *scheme, int top, int depth, int64_t diamete
     double steps =
         fmax(sqrt((double)diameter2), 3.5) * level[top].width / scheme->cfie.step + 2.0 * level[top].steps;
     for (int d = top; d <= depth; d++)
-        steps += (3 + level[d].smoothing) * em_level_tau(&level[d], 1);
+        steps += (3 + level[d].smoothing + 2 * scheme->curl_at_test) * em_level_tau(&level[d], 1);
     return (int)fmin(ceil(steps) + 2 + scheme->true_difference, 1e9);
 }
 
@@ -150,23 +147,13 @@ static void pass_down(em_far *far, int depth, int end, int wave, const em_ring *
     const em_stage *s = &l->stage;
     const int interval = end / s->level->steps - 1;
     em_m2l_receive(l->m2l, wave, interval);
-    if (depth > 1)
-        em_l2l_apply(l->m2m_l2l, wave, (interval + 1) % 2);
-    else if (far->lean_top)
+    if (depth == 1 && far->lean_top)
         em_lean_top_apply(far->lean_top, wave, interval);
-    else
+    else if (depth == 1)
         em_top_apply(far->top, wave, interval);
-
-    /* An interval's first node is the last of the one before. */
-    float *locals = l->locals + (size_t)wave * l->local_floats;
-    const size_t floats = (size_t)s->floats, fresh = em_stage_cell_floats(s);
-#pragma omp parallel for num_threads(s->threads)
-    for (em_local c = 0; c < s->end - s->first; c++) {
-        float *own = locals + (size_t)c * (floats + fresh);
-        memcpy(own, own + fresh, floats * sizeof *own);
-        memcpy(own + floats, s->arrivals + (size_t)c * fresh, fresh * sizeof *own);
-    }
-    em_timers_lap(s->timers, EM_PHASE_DOWNWARD);
+    float *locals = em_locals_advance(&l->locals, wave);
+    if (depth > 1)
+        em_l2l_apply(l->m2m_l2l, wave, (interval + 1) % 2, locals);
     if (depth < far->depth)
         em_l2l_begin(l[1].m2m_l2l, wave, locals);
     if (l->leaves)

@@ -69,12 +69,4 @@ typedef void em_m2l_kernel(const em_m2l_strip *strip, const em_m2l_pair *pair, i
                            float *out);
 EM_ISA_DECLARE(em_m2l_kernel, em_m2l_product);
 
-/**
- * The same with a line of strips whose real and imaginary parts alternate, and a real kernel, which so has
- * half a strip for each lag. The output's nodes are `stride` apart. It prefetches what follows the line.
- */
-typedef void em_filter_kernel(em_delay_line line, const float *past, int slot, const float *kernel, int lags,
-                              float *out, size_t stride);
-EM_ISA_DECLARE(em_filter_kernel, em_filter_line);
-
 #endif

@@ -3,6 +3,8 @@
 #include "base/quadrature.h"
 #include "base/sort.h"
 
+#include <omp.h>
+
 static int list_rows(em_leaf_matrices *m)
 {
     const em_stage *s = m->stage;
@@ -70,27 +72,34 @@ typedef struct {
     double divergence;
 } weighted;
 
-/* P2M: the moments f l, div f l and f x grad l, where f is the RWG function and l a node's interpolant. */
-static void add_source(int n, const float *basis, const weighted *w, float *to)
+/* Adds the three components of v x grad l, where l is a node's interpolant. */
+static void add_cross_gradient(int n, const float *basis, vec3 v, float *to)
 {
-    add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
-        add_multiple(n, w->f.at[i], basis, to + i * n);
-        add_multiple(n, w->f.at[j], basis + (1 + k) * n, to + (EM_CURL + i) * n);
-        add_multiple(n, -w->f.at[k], basis + (1 + j) * n, to + (EM_CURL + i) * n);
+        add_multiple(n, v.at[j], basis + (1 + k) * n, to + i * n);
+        add_multiple(n, -v.at[k], basis + (1 + j) * n, to + i * n);
     }
 }
 
-/* L2P: the test weights f l, div f l and mfie_weight (n x f) l. */
-static void add_test(int n, const float *basis, const weighted *w, float *to)
+/*
+ * Both P2M and L2P take f l and div f l, where f is the RWG function. For the MFIE, with g = mfie_weight n x
+ * f, either P2M takes f x grad l and L2P g l, or L2P alone takes g x grad l.
+ */
+static void add_point(const em_stage *s, bool as_test, const float *basis, const weighted *w, float *to)
 {
-    const vec3 turned = vec3_cross(w->weighted_normal, w->f);
+    const int n = s->nodes;
     add_multiple(n, w->divergence, basis, to + EM_CHARGE * n);
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < 3; i++)
         add_multiple(n, w->f.at[i], basis, to + i * n);
-        add_multiple(n, turned.at[i], basis, to + (EM_CURL + i) * n);
-    }
+    if ((as_test ? s->local_floats : s->floats) == EM_CURL * n)
+        return;
+    const vec3 v = as_test ? vec3_cross(w->weighted_normal, w->f) : w->f;
+    if (as_test == s->scheme->curl_at_test)
+        add_cross_gradient(n, basis, v, to + EM_CURL * n);
+    else
+        for (int i = 0; i < 3; i++)
+            add_multiple(n, v.at[i], basis, to + (EM_CURL + i) * n);
 }
 
 /* Integrates a cell's functions as sources or as tests into by_row[row][floats]. */
@@ -101,7 +110,8 @@ static void integrate_cell(const em_leaf_matrices *m, em_local c, const em_rule 
     const em_cell *cell = &s->tree->level[s->depth].cells[s->first + c];
     const em_local rows = (em_local)(m->start[c + 1] - m->start[c]);
     float basis[4 * EM_MAX_SPACE_ORDER * EM_MAX_SPACE_ORDER * EM_MAX_SPACE_ORDER];
-    memset(by_row, 0, (size_t)rows * (size_t)s->floats * sizeof *by_row);
+    const size_t floats = (size_t)(as_test ? s->local_floats : s->floats);
+    memset(by_row, 0, (size_t)rows * floats * sizeof *by_row);
     for (em_global place = cell->first; place < cell->own_end; place++) {
         const em_global t = s->tree->triangle[place];
         const em_triangle triangle = em_surface_triangle(s->tree->surface, t);
@@ -122,43 +132,47 @@ static void integrate_cell(const em_leaf_matrices *m, em_local c, const em_rule 
                     continue;
                 w.divergence = rule->weight[point] * of->sign[slot] * triangle.side[slot / 2];
                 w.f = vec3_scale(w.divergence / 2, vec3_sub(x, triangle.corner[slot / 2]));
-                (as_test ? add_test : add_source)(s->nodes, basis, &w,
-                                                  by_row + row[slot] * (size_t)s->floats);
+                add_point(s, as_test, basis, &w, by_row + row[slot] * floats);
             }
         }
     }
 }
 
 static void fill_cell(const em_leaf_matrices *m, em_local c, const em_rule *source_rule,
-                      const em_rule *test_rule)
+                      const em_rule *test_rule, float *by_row)
 {
-    const size_t floats = (size_t)m->stage->floats, rows = m->start[c + 1] - m->start[c];
-    float *by_row = m->source + m->start[c] * floats, *test = m->test + m->start[c] * floats;
+    const size_t floats = (size_t)m->stage->local_floats, rows = m->start[c + 1] - m->start[c];
+    float *test = m->test + m->start[c] * floats;
     integrate_cell(m, c, test_rule, true, by_row);
     for (size_t i = 0; i < floats; i++)
         for (size_t row = 0; row < rows; row++)
             test[i * rows + row] = by_row[row * floats + i];
-    integrate_cell(m, c, source_rule, false, by_row);
+    integrate_cell(m, c, source_rule, false, m->source + m->start[c] * (size_t)m->stage->floats);
 }
 
 int em_leaf_matrices_init(em_leaf_matrices *matrices, const em_stage *stage)
 {
     *matrices = (em_leaf_matrices){.stage = stage};
     TRY(list_rows(matrices));
-    const size_t entries = matrices->start[stage->end - stage->first] * (size_t)stage->floats;
-    TRY(EM_ALLOC(stage->pool, matrices->source, entries));
-    TRY(EM_ALLOC(stage->pool, matrices->test, entries));
+    const size_t rows = matrices->start[stage->end - stage->first];
+    const size_t work_floats = (size_t)matrices->most_rows * (size_t)stage->local_floats;
+    float *work;
+    TRY(EM_ALLOC(stage->pool, matrices->source, rows * (size_t)stage->floats));
+    TRY(EM_ALLOC(stage->pool, matrices->test, rows * (size_t)stage->local_floats));
+    TRY(EM_ALLOC(stage->pool, work, work_floats * (size_t)stage->threads));
     em_rule source_rule, test_rule;
     em_rule_init(&source_rule, stage->scheme->source_points);
     em_rule_init(&test_rule, stage->scheme->test_points);
 #pragma omp parallel for schedule(dynamic, 8) num_threads(stage->threads)
     for (em_local c = 0; c < stage->end - stage->first; c++)
-        fill_cell(matrices, c, &source_rule, &test_rule);
+        fill_cell(matrices, c, &source_rule, &test_rule, work + work_floats * (size_t)omp_get_thread_num());
+    em_pool_release(stage->pool, work);
     return ECHOMOT_OK;
 }
 
 double em_leaf_matrices_bytes(const em_stage_size *size)
 {
     const double indices = sizeof(em_global) + sizeof(em_local) + sizeof(uint8_t);
-    return size->leaf_rows * (indices + 2.0 * sizeof(float) * em_level_floats(size->level));
+    const double series = em_scheme_moments(size->scheme) + em_scheme_locals(size->scheme);
+    return size->leaf_rows * (indices + sizeof(float) * series * em_level_nodes(size->level));
 }

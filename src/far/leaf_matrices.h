@@ -13,7 +13,7 @@ typedef struct {
     uint8_t *second; /* 1 if an earlier cell has this row too */
     int most_rows;   /* of any cell */
     float *source;   /* P2M, by cell: [row][floats] */
-    float *test;     /* L2P, by cell: [floats][row] */
+    float *test;     /* L2P, by cell: [local_floats][row] */
 } em_leaf_matrices;
 
 /** Not collective. The arrays come from the stage's pool. */

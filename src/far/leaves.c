@@ -7,7 +7,7 @@
 
 /* The vector potential, the charge and the curl: each takes its own derivatives in time. */
 enum { KINDS = 3 };
-static const int KIND_FIRST[KINDS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOMENTS};
+static const int KIND_FIRST[KINDS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOST_MOMENTS};
 
 struct em_leaves {
     const em_stage *stage;
@@ -34,6 +34,8 @@ static int make_filters(em_leaves *l)
     double factor[KINDS][3] = {{0, 0, 0}, {-1, 0, 0}, {-cfie->zeta, -cfie->rate * rate, 0}};
     const int left = 2 - s->scheme->kernel_derivatives;
     factor[0][left] = -pow(rate, left);
+    if (s->scheme->curl_at_test) /* the local coefficients have the MFIE's derivative already */
+        factor[2][0] = -1, factor[2][1] = 0;
     for (int kind = 0; kind < KINDS; kind++) {
         TRY(EM_ALLOC(s->pool, l->sample[kind], l->samples * order));
         em_sampling_filter(order, steps, factor[kind], l->sample[kind]);
@@ -53,8 +55,8 @@ static int build(em_leaves *l)
     TRY(em_ring_init(&l->recent, steps + 2, 1, l->matrices.row_count, s->pool));
     TRY(em_ring_init(&l->tested, l->samples, 2, l->matrices.row_count, s->pool));
     TRY(EM_ALLOC(s->pool, l->planes, 2 * (steps + 2)));
-    l->work_floats =
-        (size_t)em_round_up(s->floats + l->matrices.most_rows, EM_STRIP) * (size_t)(steps + 2 + s->times);
+    l->work_floats = (size_t)em_round_up(s->local_floats + l->matrices.most_rows, EM_STRIP) *
+                     (size_t)(steps + 2 + s->times);
     return EM_ALLOC(s->pool, l->work, l->work_floats * (size_t)s->threads);
 }
 
@@ -121,14 +123,14 @@ static void evaluate_cell(const em_leaves *l, em_local c, const float *locals, f
 {
     const em_stage *s = l->stage;
     const int steps = l->samples, order = s->level->time_order;
-    const size_t rows = l->matrices.start[c + 1] - l->matrices.start[c], floats = (size_t)s->floats;
+    const size_t rows = l->matrices.start[c + 1] - l->matrices.start[c], floats = (size_t)s->local_floats;
     const em_matrix field = {work + (size_t)steps * floats, rows};
-    for (int kind = 0; kind < KINDS; kind++) {
+    for (int kind = 0; KIND_FIRST[kind] < em_scheme_locals(s->scheme); kind++) {
         const int first = KIND_FIRST[kind] * s->nodes, count = KIND_FIRST[kind + 1] * s->nodes - first;
         s->multiply(steps, count, order, (em_matrix){l->sample[kind], (size_t)order},
                     (em_matrix){(float *)locals + first, floats}, (em_matrix){work + first, floats}, false);
     }
-    s->multiply(steps, (int)rows, s->floats, (em_matrix){work, floats},
+    s->multiply(steps, (int)rows, s->local_floats, (em_matrix){work, floats},
                 (em_matrix){l->matrices.test + l->matrices.start[c] * floats, rows}, field, false);
     for (size_t r = 0, at = l->matrices.start[c]; r < rows; r++, at++) {
         float *to =
@@ -152,7 +154,8 @@ void em_leaves_l2p(em_leaves *l, const float *locals, const em_ring *future, int
 #pragma omp for schedule(dynamic, 16)
         for (em_local c = 0; c < s->end - s->first; c++)
             if (l->matrices.start[c + 1] > l->matrices.start[c])
-                evaluate_cell(l, c, locals + (size_t)c * (size_t)s->level->time_order * (size_t)s->floats,
+                evaluate_cell(l, c,
+                              locals + (size_t)c * (size_t)s->level->time_order * (size_t)s->local_floats,
                               l->work + l->work_floats * (size_t)omp_get_thread_num());
 #pragma omp for
         for (int i = 0; i < steps; i++) {

@@ -15,8 +15,8 @@ em_footprint em_leaves_footprint(const em_stage_size *size);
 void em_leaves_p2m(em_leaves *leaves, const em_ring *currents, int wave, int end);
 
 /**
- * Collective. Subtracts the field of `locals`, [cell][time_order][floats], from the right-hand sides for
- * J^first and the rest of its interval.
+ * Collective. Subtracts the field of `locals`, [cell][time_order][local_floats], from the right-hand sides
+ * for J^first and the rest of its interval.
  */
 void em_leaves_l2p(em_leaves *leaves, const float *locals, const em_ring *future, int wave, int first);
 

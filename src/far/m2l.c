@@ -35,13 +35,13 @@ struct em_m2l {
 static em_delay_line line_of(const em_m2l *m, int kernel)
 {
     return (em_delay_line){m->kernels.slots, m->stage->times,
-                           EM_KERNEL_FIRST[kernel + 1] - EM_KERNEL_FIRST[kernel]};
+                           em_kernel_moments(kernel, m->stage->moment_count)};
 }
 
 static float *past_of(const em_m2l *m, int wave, int strip, int kernel)
 {
     return m->past + ((size_t)wave * (size_t)m->strips + (size_t)strip) * m->strip_floats +
-           m->strip_floats / EM_MOMENTS * (size_t)EM_KERNEL_FIRST[kernel];
+           m->strip_floats / (size_t)m->stage->moment_count * (size_t)em_kernel_first(kernel);
 }
 
 static int compare_pairs(const void *left, const void *right)
@@ -93,13 +93,13 @@ static int build(em_m2l *m)
     TRY(list_pairs(m, used));
     TRY(em_transform_init(&m->transform, s));
     TRY(em_offset_kernels_init(&m->kernels, s, used, s->depth == 1 ? -1 : 1));
-    const size_t cells = (size_t)(s->end - s->first), rows = (size_t)s->times * EM_MOMENTS;
+    const size_t cells = (size_t)(s->end - s->first), rows = (size_t)s->times * (size_t)s->moment_count;
     const size_t spectrum = 2 * (size_t)m->transform.frequencies;
     for (size_t i = 0; i < m->pair_start[m->stretches]; i++)
         m->multiply_adds += 2.0 * (double)(rows * spectrum) * m->kernels.offset[m->pairs[i].offset].lags;
     m->strips = m->transform.frequencies / EM_STRIP;
-    m->strip_floats =
-        (size_t)m->source_count * (size_t)(m->kernels.slots + s->times - 1) * EM_MOMENTS * COMPLEX;
+    m->strip_floats = (size_t)m->source_count * (size_t)(m->kernels.slots + s->times - 1) *
+                      (size_t)s->moment_count * COMPLEX;
     m->batch = em_max(1, BATCH_ROWS / (int)rows);
     m->work_floats = (size_t)m->batch * rows * (spectrum + (size_t)em_round_up(s->nodes + 1, EM_STRIP));
     TRY(EM_ALLOC(s->pool, m->received, (size_t)m->source_count * em_stage_cell_floats(s)));
@@ -110,7 +110,8 @@ static int build(em_m2l *m)
 
 em_footprint em_m2l_footprint(const em_stage_size *size)
 {
-    const double times = em_level_times(size->level), rows = times * EM_MOMENTS;
+    const double times = em_level_times(size->level), moments = em_scheme_moments(size->scheme),
+                 rows = times * moments;
     const double nodes = em_level_nodes(size->level),
                  spectrum = 2.0 * em_frequencies(size->level->space_order);
     const double received = size->sources * rows * nodes, products = size->cells * rows * spectrum,
@@ -119,8 +120,8 @@ em_footprint em_m2l_footprint(const em_stage_size *size)
     return (em_footprint){.shared = sizeof(float) * (received + products + work) + pairs +
                                     em_transform_bytes(size) + em_offset_kernels_bytes(size) +
                                     em_halo_bytes(size->sources, size->sources - size->cells, rows * nodes),
-                          .wave = sizeof(float) * size->sources * (size->slots + times - 1) * EM_MOMENTS *
-                                  spectrum};
+                          .wave =
+                              sizeof(float) * size->sources * (size->slots + times - 1) * moments * spectrum};
 }
 
 int em_m2l_create(const em_stage *stage, em_m2l **m2l)
@@ -153,7 +154,8 @@ static void remember(const em_m2l *m, int wave, int interval, em_local source, c
                  time++, slot = slot + 1 == line.slots ? 0 : slot + 1)
                 for (int c = 0; c < line.moments; c++) {
                     const float *from =
-                        spectra + (size_t)(time * EM_MOMENTS + EM_KERNEL_FIRST[kernel] + c) * 2 * count +
+                        spectra +
+                        (size_t)(time * m->stage->moment_count + em_kernel_first(kernel) + c) * 2 * count +
                         (size_t)strip * EM_STRIP;
                     float entry[COMPLEX];
                     memcpy(entry, from, sizeof entry / 2);
@@ -166,7 +168,7 @@ static void remember(const em_m2l *m, int wave, int interval, em_local source, c
 static void transform_sources(const em_m2l *m, int wave, int interval, em_local first, em_local end)
 {
     const em_stage *s = m->stage;
-    const int rows = s->times * EM_MOMENTS;
+    const int rows = s->times * s->moment_count;
     const size_t per_source = (size_t)rows * 2 * (size_t)m->transform.frequencies;
 #pragma omp parallel for schedule(guided) num_threads(s->threads) if (end > first)
     for (em_local source = first; source < end; source += m->batch) {
@@ -197,7 +199,7 @@ static void multiply_spectra(em_m2l *m, int wave, int interval)
 {
     const em_stage *s = m->stage;
     const em_local cells = s->end - s->first;
-    const size_t count = (size_t)m->transform.frequencies, time_stride = 2 * count * EM_MOMENTS;
+    const size_t count = (size_t)m->transform.frequencies, time_stride = 2 * count * (size_t)s->moment_count;
     const int64_t first_output = (int64_t)(interval + 1) * s->times + 1;
     for (int index = 0; index < EM_OFFSETS; index++)
         m->kernels.offset[index].slot =
@@ -221,7 +223,7 @@ static void multiply_spectra(em_m2l *m, int wave, int interval)
                            (int)(m->pair_start[stretch + 1] - m->pair_start[stretch]),
                            em_min(EM_STRETCH, cells - first),
                            m->products + (size_t)first * job.target_stride +
-                               (size_t)EM_KERNEL_FIRST[kernel] * 2 * count + (size_t)strip * EM_STRIP);
+                               (size_t)em_kernel_first(kernel) * 2 * count + (size_t)strip * EM_STRIP);
             }
     s->timers->phase[EM_PHASE_M2L].multiply_adds += m->multiply_adds;
     s->timers->phase[EM_PHASE_M2L].streamed_bytes +=
@@ -240,7 +242,7 @@ void em_m2l_receive(em_m2l *m, int wave, int interval)
     transform_sources(m, wave, interval, end, m->source_count);
     multiply_spectra(m, wave, interval);
 
-    const int rows = s->times * EM_MOMENTS, cells = s->end - s->first;
+    const int rows = s->times * s->moment_count, cells = s->end - s->first;
 #pragma omp parallel for schedule(guided) num_threads(s->threads)
     for (em_local c = 0; c < cells; c += m->batch)
         em_transform_backward(&m->transform, em_min(m->batch, cells - c) * rows,

@@ -13,7 +13,7 @@ struct em_m2m_l2l {
     int fine;                /* the children's time nodes in the parents' interval, and two before it */
     float *collected;        /* [wave][parent][fine][floats] */
     float *raised;           /* [parent][parent times][floats] */
-    float *inherited;        /* [wave][parent][parent time_order][floats] */
+    float *inherited;        /* [wave][parent][parent time_order][local_floats] */
     float *work, *planes[2];
     em_halo *halo;
 };
@@ -21,6 +21,17 @@ struct em_m2m_l2l {
 static size_t floats_per_wave(const em_m2m_l2l *op, int times)
 {
     return (size_t)(op->end - op->first) * (size_t)times * (size_t)op->parents->floats;
+}
+
+static size_t inherited_floats(const em_m2m_l2l *op)
+{
+    return (size_t)op->parents->level->time_order * (size_t)op->parents->local_floats;
+}
+
+static float *inherited_by(const em_m2m_l2l *op, int wave, em_global parent)
+{
+    return op->inherited + ((size_t)wave * (size_t)(op->end - op->first) + (size_t)(parent - op->first)) *
+                               inherited_floats(op);
 }
 
 static void fill_octant(const em_m2m_l2l *op, int octant)
@@ -66,18 +77,20 @@ static int build(em_m2m_l2l *op, em_global **needed)
     em_sampling_filter(order, both, (const double[3]){1, 0, 0}, op->sample);
     TRY(EM_ALLOC(pool, op->collected, floats_per_wave(op, op->fine) * (size_t)parents->waves));
     TRY(EM_ALLOC(pool, op->raised, floats_per_wave(op, parents->times)));
-    TRY(EM_ALLOC(pool, op->inherited, floats_per_wave(op, order) * (size_t)parents->waves));
+    TRY(EM_ALLOC(pool, op->inherited,
+                 inherited_floats(op) * (size_t)(op->end - op->first) * (size_t)parents->waves));
     return EM_ALLOC(pool, op->work,
-                    (size_t)parents->threads * (size_t)children->times * (size_t)parents->floats);
+                    (size_t)parents->threads * (size_t)children->times * (size_t)parents->local_floats);
 }
 
 em_footprint em_m2m_l2l_footprint(const em_far_level *parent, const em_stage_size *children)
 {
     const double up = 8.0 * em_level_nodes(children->level) * em_level_nodes(parent);
-    const double floats = children->parents * em_level_floats(parent);
+    const double nodes = children->parents * em_level_nodes(parent);
+    const int moments = em_scheme_moments(children->scheme), locals = em_scheme_locals(children->scheme);
     const int fine = 2 * em_level_times(children->level) + 2;
-    return (em_footprint){.shared = sizeof(float) * (2 * up + floats * em_level_times(parent)),
-                          .wave = sizeof(float) * floats * (fine + parent->time_order)};
+    return (em_footprint){.shared = sizeof(float) * (2 * up + nodes * moments * em_level_times(parent)),
+                          .wave = sizeof(float) * nodes * (moments * fine + locals * parent->time_order)};
 }
 
 int em_m2m_l2l_create(const em_stage *parents, const em_stage *children, em_m2m_l2l **op)
@@ -88,8 +101,7 @@ int em_m2m_l2l_create(const em_stage *parents, const em_stage *children, em_m2m_
     em_global *needed = NULL;
     TRY(em_agree(parents->comm, build(made, &needed)));
     return em_halo_create(parents->comm, parents->partition->cell_start[parents->depth], needed,
-                          made->end - made->first,
-                          (size_t)parents->level->time_order * (size_t)parents->floats,
+                          made->end - made->first, inherited_floats(made),
                           &parents->timers->phase[EM_PHASE_DOWNWARD], parents->pool, &made->halo);
 }
 
@@ -97,7 +109,7 @@ void em_m2m_l2l_reset(em_m2m_l2l *op)
 {
     const size_t bytes = (size_t)op->parents->waves * sizeof(float);
     memset(op->collected, 0, floats_per_wave(op, op->fine) * bytes);
-    memset(op->inherited, 0, floats_per_wave(op, op->parents->level->time_order) * bytes);
+    memset(op->inherited, 0, inherited_floats(op) * (size_t)(op->end - op->first) * bytes);
 }
 
 static em_range children_here(const em_m2m_l2l *op, em_global parent)
@@ -127,10 +139,10 @@ void em_m2m_collect(em_m2m_l2l *op, int wave, int half)
 #pragma omp parallel for schedule(guided) num_threads(s->threads)
     for (em_global parent = op->first; parent < op->end; parent++) {
         float *to = of_parent(op, op->collected, op->fine, wave, parent) +
-                    (size_t)(2 + half * s->times) * EM_MOMENTS * np;
+                    (size_t)(2 + half * s->times) * (size_t)op->parents->floats;
         const em_range children = children_here(op, parent);
         for (em_global child = children.first; child < children.end; child++)
-            s->multiply(s->times * EM_MOMENTS, (int)np, (int)nc,
+            s->multiply(s->times * s->moment_count, (int)np, (int)nc,
                         (em_matrix){s->moments + (size_t)(child - s->first) * em_stage_cell_floats(s), nc},
                         (em_matrix){op->up + octant_start(op, child), np}, (em_matrix){to, np},
                         child > children.first);
@@ -159,19 +171,20 @@ void em_m2m_finish(em_m2m_l2l *op, int wave)
 
 void em_l2l_begin(em_m2m_l2l *op, int wave, float *locals)
 {
-    const int order = op->parents->level->time_order, width = order * op->parents->floats;
+    const int width = (int)inherited_floats(op);
     op->planes[0] = locals;
-    op->planes[1] = of_parent(op, op->inherited, order, wave, op->first);
+    op->planes[1] = inherited_by(op, wave, op->first);
     em_halo_fetch_begin(op->halo, (em_halo_view){op->planes, 1, width},
                         (em_halo_view){op->planes + 1, 1, width});
     em_timers_lap(op->parents->timers, EM_PHASE_EXCHANGE);
 }
 
-void em_l2l_apply(em_m2m_l2l *op, int wave, int half)
+void em_l2l_apply(em_m2m_l2l *op, int wave, int half, float *locals)
 {
     const em_stage *s = op->children;
     const int order = op->parents->level->time_order;
-    const size_t nc = (size_t)s->nodes, np = (size_t)op->parents->nodes, floats = EM_MOMENTS * np;
+    const size_t nc = (size_t)s->nodes, np = (size_t)op->parents->nodes,
+                 floats = (size_t)op->parents->local_floats;
     em_halo_end(op->halo);
     em_timers_lap(s->timers, EM_PHASE_EXCHANGE);
 #pragma omp parallel for schedule(guided) num_threads(s->threads)
@@ -180,12 +193,13 @@ void em_l2l_apply(em_m2m_l2l *op, int wave, int half)
         float *sampled = op->work + (size_t)omp_get_thread_num() * (size_t)s->times * floats;
         s->multiply(s->times, (int)floats, order,
                     (em_matrix){op->sample + (size_t)half * s->times * order, (size_t)order},
-                    (em_matrix){of_parent(op, op->inherited, order, wave, parent), floats},
-                    (em_matrix){sampled, floats}, false);
+                    (em_matrix){inherited_by(op, wave, parent), floats}, (em_matrix){sampled, floats}, false);
         for (em_global child = children.first; child < children.end; child++)
-            s->multiply(s->times * EM_MOMENTS, (int)nc, (int)np, (em_matrix){sampled, np},
+            s->multiply(s->times * em_scheme_locals(s->scheme), (int)nc, (int)np, (em_matrix){sampled, np},
                         (em_matrix){op->down + octant_start(op, child), nc},
-                        (em_matrix){s->arrivals + (size_t)(child - s->first) * em_stage_cell_floats(s), nc},
+                        (em_matrix){locals + ((size_t)(child - s->first) * (size_t)s->level->time_order + 1) *
+                                                 (size_t)s->local_floats,
+                                    nc},
                         true);
     }
     em_timers_lap(s->timers, EM_PHASE_DOWNWARD);

@@ -25,12 +25,13 @@ void em_m2m_collect(em_m2m_l2l *op, int wave, int half);
 void em_m2m_finish(em_m2m_l2l *op, int wave);
 
 /**
- * Collective. Starts to fetch the parents' local coefficients, [cell][time_order][floats], which serve both
- * halves of their next interval.
+ * Collective. Starts to fetch the parents' local coefficients, [cell][time_order][local_floats], which serve
+ * both halves of their next interval.
  */
 void em_l2l_begin(em_m2m_l2l *op, int wave, float *locals);
 
-/** Collective. L2L: interpolates the parents' field in one half, and adds it to the children's `arrivals`. */
-void em_l2l_apply(em_m2m_l2l *op, int wave, int half);
+/** Collective. L2L: interpolates the parents' field in one half, and adds it to the new time nodes of the
+ * children's local coefficients. */
+void em_l2l_apply(em_m2m_l2l *op, int wave, int half, float *locals);
 
 #endif

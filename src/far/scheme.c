@@ -53,8 +53,10 @@ em_taps em_far_taps(const em_far_scheme *scheme, int depth, int64_t distance2)
     const double spline[3][3] = {{x * x / 2, 0.5 + x - x * x, (1 - x) * (1 - x) / 2},
                                  {x / tau, (1 - 2 * x) / tau, (x - 1) / tau},
                                  {1 / (tau * tau), -2 / (tau * tau), 1 / (tau * tau)}};
+    const double summed[3] = {x, 1 - x, 0};
+    const double *first = scheme->curl_at_test ? summed : spline[scheme->kernel_derivatives];
     for (int g = 0; g < 3; g++) {
-        taps.value[0][g] = spline[scheme->kernel_derivatives][g] / (4 * M_PI * r);
+        taps.value[0][g] = first[g] / (4 * M_PI * r);
         taps.value[1][g] = spline[0][g] / (4 * M_PI * r);
     }
     return smooth(taps, level->smoothing, delay - times);

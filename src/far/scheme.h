@@ -7,12 +7,22 @@
 #include "tree/octree.h"
 
 /**
- * The seven moments: 0 to 2 of J for the vector potential, 3 of div J for the charge, and 4 to 6 for the
- * curl. The first three use kernel 0, which may carry time derivatives; the others use kernel 1, the plain
- * retarded potential.
+ * The moments: 0 to 2 of J for the vector potential, 3 of div J for the charge, and, unless the curl is taken
+ * at the test point, 4 to 6 for the curl. The first three use kernel 0, which may carry time derivatives; the
+ * others use kernel 1, the plain retarded potential. The local coefficients are numbered alike.
  */
-enum { EM_MOMENTS = 7, EM_CHARGE = 3, EM_CURL = 4, EM_KERNELS = 2 };
-static const int EM_KERNEL_FIRST[EM_KERNELS + 1] = {0, EM_CHARGE, EM_MOMENTS};
+enum { EM_MOST_MOMENTS = 7, EM_CHARGE = 3, EM_CURL = 4, EM_KERNELS = 2 };
+
+static inline int em_kernel_first(int kernel)
+{
+    return kernel * EM_CHARGE;
+}
+
+/** How many of so many moments use a kernel. */
+static inline int em_kernel_moments(int kernel, int moments)
+{
+    return kernel == 0 ? EM_CHARGE : moments - EM_CHARGE;
+}
 
 typedef struct {
     double width;
@@ -26,11 +36,23 @@ typedef struct {
     int test_points, source_points; /* of the quadrature rules; the first is the near field's too */
     int kernel_derivatives;         /* how many of the two d/dt in a'' act on the kernel */
     bool true_difference;           /* L2P takes its one derivative of a by em_difference_filter */
-    bool lean_top;                  /* the top convolution takes the form in far/top/lean.h */
-    bool efie_alone;                /* no triangle has an MFIE weight, so the lean form skips the curl */
+    bool curl_at_test; /* L2P takes the curl, and kernel 0 is the running sum of that of a'; see locals.c */
+    bool lean_top;     /* the top convolution takes the form in far/top/lean.h */
+    bool efie_alone;   /* no triangle has an MFIE weight */
     em_interpolant in_space;
     em_far_level level[EM_MAX_DEPTH + 1]; /* by depth, from 1 */
 } em_far_scheme;
+
+static inline int em_scheme_moments(const em_far_scheme *scheme)
+{
+    return scheme->curl_at_test ? EM_CURL : EM_MOST_MOMENTS;
+}
+
+/** The local coefficients at a node. */
+static inline int em_scheme_locals(const em_far_scheme *scheme)
+{
+    return scheme->curl_at_test && scheme->efie_alone ? EM_CURL : EM_MOST_MOMENTS;
+}
 
 static inline int em_level_nodes(const em_far_level *level)
 {
@@ -41,12 +63,6 @@ static inline int em_level_nodes(const em_far_level *level)
 static inline int em_level_times(const em_far_level *level)
 {
     return level->time_order - 1;
-}
-
-/** The floats in one cell's moments at one time node: [moment][x][y][z]. */
-static inline int em_level_floats(const em_far_level *level)
-{
-    return EM_MOMENTS * em_level_nodes(level);
 }
 
 /** The spacing of the nodes in space. */

@@ -27,7 +27,9 @@ int em_stage_init(em_stage *stage, const em_stage *shared, int depth)
     stage->end = shared->partition->cell_start[depth][rank + 1];
     stage->times = em_level_times(stage->level);
     stage->nodes = em_level_nodes(stage->level);
-    stage->floats = em_level_floats(stage->level);
+    stage->moment_count = em_scheme_moments(stage->scheme);
+    stage->floats = stage->moment_count * stage->nodes;
+    stage->local_floats = em_scheme_locals(stage->scheme) * stage->nodes;
     const size_t floats = (size_t)(stage->end - stage->first) * em_stage_cell_floats(stage);
     TRY(EM_ALLOC(stage->pool, stage->moments, floats));
     return EM_ALLOC(stage->pool, stage->arrivals, floats);
@@ -35,6 +37,7 @@ int em_stage_init(em_stage *stage, const em_stage *shared, int depth)
 
 em_footprint em_stage_footprint(const em_stage_size *size)
 {
-    const double floats = size->cells * em_level_times(size->level) * em_level_floats(size->level);
+    const double floats = size->cells * em_level_times(size->level) * em_scheme_moments(size->scheme) *
+                          em_level_nodes(size->level);
     return (em_footprint){.shared = 2 * sizeof(float) * floats};
 }

@@ -25,13 +25,15 @@ typedef struct {
     int depth;
     const em_far_level *level;
     em_global first, end; /* this rank's cells */
-    int times, nodes, floats;
-    float *moments;  /* [cell][times][floats], of the interval that has just ended */
-    float *arrivals; /* [cell][times][floats], the local coefficients at the next interval's new nodes */
+    int times, nodes, moment_count;
+    int floats, local_floats; /* of a cell at one time node: [moment or local coefficient][x][y][z] */
+    float *moments;           /* [cell][times][floats], of the interval that has just ended */
+    float *arrivals;          /* [cell][times][floats], their potentials at the next interval's new nodes */
 } em_stage;
 
 /** A stage as the plan expects it. Its operators predict their memory from this. */
 typedef struct {
+    const em_far_scheme *scheme;
     const em_far_level *level;
     int threads;
     double cells, sources, parents; /* owned; owned or ghost; parents of the owned */

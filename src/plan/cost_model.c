@@ -23,7 +23,7 @@ const em_unit_costs EM_UNIT_COSTS = {
     .near_value = 1.6e-11,
     .near_read = 2.6e-10,
     .sweep_value = 1.7e-11,
-    .fft_point = 1.6e-9,
+    .fft_point = 9.6e-10,
     .z1_setup = 3e-7,
     .z1_entry = 3.5e-9,
     .row_step = 1.6e-8,
@@ -38,11 +38,7 @@ const em_unit_costs EM_UNIT_COSTS = {
 
 /* How often an operator passes over its data, and the share of the delay lines that M2L reads in an interval.
  */
-static const double TRANSFORM_PASSES = 2, M2M_PASSES = 3, TRANSPOSE_PASSES = 8, M2L_PAST_SHARE = 0.5;
-
-/* A point of the lean top's transforms is one complex value along one axis, and takes this share of
- * fft_point. */
-static const double LEAN_FFT_SHARE = 0.6;
+static const double TRANSFORM_PASSES = 2, M2M_PASSES = 3, M2L_PAST_SHARE = 0.5;
 
 /* The products of M2M and L2L take this much longer than the other dense ones. */
 static const double M2M_SLOWDOWN = 1.3;
@@ -127,12 +123,14 @@ static em_stage_size add_m2l(const job *j, int depth, em_rank_cost *f)
     const em_far_level *level = &j->scheme->level[depth];
     const em_level_counts *count = &j->counts->level[depth];
     const em_list_counts *list = &count->list[is_top];
-    const double times = em_level_times(level), rows = times * EM_MOMENTS, nodes = em_level_nodes(level);
+    const double times = em_level_times(level), rows = times * em_scheme_moments(j->scheme),
+                 nodes = em_level_nodes(level);
     const double spectrum = 2.0 * em_frequencies(level->space_order);
     const double lags_a_width = level->width / em_level_tau(level, j->scheme->cfie.step);
     const double taps = LEAST_TAPS + fmin(level->smoothing, fmax(LEAST_SMOOTHING, SMOOTHED_TIMES * times)) *
                                          (is_top ? TOP_SMOOTHING_TAPS : SMOOTHING_TAPS);
-    const em_stage_size size = {.level = level,
+    const em_stage_size size = {.scheme = j->scheme,
+                                .level = level,
                                 .threads = j->threads,
                                 .cells = count->cells,
                                 .sources = count->sources,
@@ -161,13 +159,13 @@ static void add_leaves(const job *j, int depth, em_rank_cost *f)
     const em_unit_costs *u = j->unit;
     const em_far_level *level = &j->scheme->level[depth];
     const em_level_counts *count = &j->counts->level[depth];
-    const double entries = count->leaf_rows * em_level_floats(level);
-    f->setup[EM_PHASE_FAR_SETUP] += u->leaf_entry * entries;
+    const double sources = count->leaf_rows * em_level_nodes(level) * em_scheme_moments(j->scheme);
+    const double tests = count->leaf_rows * em_level_nodes(level) * em_scheme_locals(j->scheme);
+    f->setup[EM_PHASE_FAR_SETUP] += u->leaf_entry * (sources + tests) / 2;
     f->step[EM_PHASE_UPWARD].seconds +=
-        entries * (u->streamed_byte * FLOAT + u->dense_product * em_level_times(level)) / level->steps;
+        sources * (u->streamed_byte * FLOAT + u->dense_product * em_level_times(level)) / level->steps;
     f->step[EM_PHASE_DOWNWARD].seconds +=
-        entries * (u->streamed_byte * FLOAT / level->steps + u->dense_product) +
-        u->leaf_row * count->leaf_rows;
+        tests * (u->streamed_byte * FLOAT / level->steps + u->dense_product) + u->leaf_row * count->leaf_rows;
     f->step[EM_PHASE_UPWARD].message_bytes +=
         FLOAT * count->foreign_rows * (2.0 * level->steps + 2) / level->steps;
 }
@@ -176,65 +174,34 @@ static void add_m2m_l2l(const job *j, int depth, em_rank_cost *f)
 {
     const em_far_level *child = &j->scheme->level[depth], *parent = child - 1;
     const em_level_counts *count = &j->counts->level[depth];
-    const double products = count->cells * em_level_floats(child) * em_level_nodes(parent);
-    const double bytes = FLOAT * count->parents * em_level_floats(parent);
+    const double products = count->cells * em_level_nodes(child) * em_level_nodes(parent);
+    const double bytes = FLOAT * count->parents * em_level_nodes(parent);
     const double seconds =
         (j->unit->dense_product * M2M_SLOWDOWN * products + j->unit->streamed_byte * M2M_PASSES * bytes) *
         em_level_times(child) / child->steps;
-    f->step[EM_PHASE_UPWARD].seconds += seconds;
-    f->step[EM_PHASE_DOWNWARD].seconds += seconds;
-}
-
-static void add_lean_top(const job *j, const em_top_grid *grid, em_rank_cost *f)
-{
-    const em_unit_costs *u = j->unit;
-    const em_work_counts *c = j->counts;
-    const em_level_counts *count = &c->level[c->top];
-    const em_lean_top_size s = em_lean_top_size_of(
-        j->scheme, c->top, grid,
-        (em_lean_top_share){count->cells, count->all_cells, c->rank, c->ranks, j->threads});
-    const int steps = j->scheme->level[c->top].steps;
-    f->memory = em_footprint_sum(f->memory, s.footprint);
-    em_phase_cost *top = &f->step[EM_PHASE_TOP];
-    top->multiply_adds = s.multiply_adds / steps;
-    top->seconds = (u->dense_product * s.multiply_adds + u->streamed_byte * s.streamed_bytes +
-                    u->fft_point * LEAN_FFT_SHARE * s.fft_points) /
-                   steps;
-    top->message_bytes = s.message_bytes / steps;
-}
-
-static void add_spectral_top(const job *j, const em_top_grid *grid, em_rank_cost *f)
-{
-    const em_unit_costs *u = j->unit;
-    const em_work_counts *c = j->counts;
-    const em_far_level *level = &j->scheme->level[c->top];
-    const em_level_counts *count = &c->level[c->top];
-    const em_top_size s = em_top_size_of(level, grid, count->all_cells, c->rank, c->ranks);
-    const double filtered = s.bundles * grid->padded[0] * EM_STRIP * em_level_times(level) * EM_MOMENTS;
-    f->memory = em_footprint_sum(f->memory, s.footprint);
-    f->setup[EM_PHASE_FAR_SETUP] += u->top_kernel * s.kernel_bytes;
-    em_phase_cost *top = &f->step[EM_PHASE_TOP];
-    top->multiply_adds = filtered * grid->lags / level->steps;
-    top->seconds =
-        u->dense_product * top->multiply_adds +
-        (u->streamed_byte * (s.footprint.wave + s.kernel_bytes + TRANSPOSE_PASSES * s.transposed_bytes) +
-         u->fft_point * (filtered + s.sheets * grid->bundles * EM_STRIP)) /
-            level->steps;
-    top->message_bytes = FLOAT * EM_STRIP *
-                         (s.sheets * (grid->bundles - s.bundles) + s.bundles * (s.all_sheets - s.sheets)) /
-                         level->steps;
+    f->step[EM_PHASE_UPWARD].seconds += seconds * em_scheme_moments(j->scheme);
+    f->step[EM_PHASE_DOWNWARD].seconds += seconds * em_scheme_locals(j->scheme);
 }
 
 /* Returns how many past steps of the current the far field depends on. */
 static int add_top(const job *j, em_rank_cost *f)
 {
+    const em_unit_costs *u = j->unit;
     const em_work_counts *c = j->counts;
     const em_level_counts *count = &c->level[c->top];
     const em_top_grid grid = em_top_grid_of(j->scheme, c->top, count->grid, count->diameter2);
-    if (j->scheme->lean_top)
-        add_lean_top(j, &grid, f);
-    else
-        add_spectral_top(j, &grid, f);
+    const em_top_share share = {count->cells, count->all_cells, c->rank, c->ranks, j->threads};
+    const em_top_size s =
+        (j->scheme->lean_top ? em_lean_top_size_of : em_top_size_of)(j->scheme, c->top, &grid, share);
+    const int steps = j->scheme->level[c->top].steps;
+    f->memory = em_footprint_sum(f->memory, s.footprint);
+    f->setup[EM_PHASE_FAR_SETUP] += u->top_kernel * s.spectrum_bytes;
+    em_phase_cost *top = &f->step[EM_PHASE_TOP];
+    top->multiply_adds = s.multiply_adds / steps;
+    top->seconds = (u->dense_product * s.multiply_adds + u->streamed_byte * s.streamed_bytes +
+                    u->fft_point * s.fft_points) /
+                   steps;
+    top->message_bytes = s.message_bytes / steps;
     return em_far_span(j->scheme, c->top, c->depth, count->diameter2);
 }
 

@@ -21,7 +21,7 @@ typedef struct {
     double near_value;    /* a stored value's multiply-add in the near march, */
     double near_read;     /* and each time that it is read */
     double sweep_value;   /* both, for one wave of a sweep */
-    double fft_point;     /* of the top's transforms */
+    double fft_point;     /* a complex value along one axis of the top's transforms */
     double z1_setup;      /* an entry of Z1, to assemble and factor, */
     double z1_entry;      /* and through all iterations of a solve */
     double row_step;      /* a row in a step's solve, incident field or output */

@@ -34,6 +34,7 @@ static void choose_equation(const em_solver_options *o, double step, em_plan_met
                             o->derivative == EM_DERIVATIVE_KERNEL ? 2 : o->derivative == EM_DERIVATIVE_SPLIT,
                         .true_difference = method->damping > 0 && o->derivative == EM_DERIVATIVE_SPLIT,
                         .in_space = o->order ? EM_THIRD_ORDER : EM_FOURTH_ORDER};
+    method->far.curl_at_test = method->far.true_difference && cfie.rate;
 }
 
 static void warn_of_instability(const em_solver_options *o, const em_plan_method *method)

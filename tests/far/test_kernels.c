@@ -1,8 +1,9 @@
 /* The far field's inner loops against plain ones, for every instruction set and awkward sizes. */
-#include "far/kernels.h"
+#include "far/top/kernels.h"
 #include "support/bodies.h"
 
 #include <complex.h>
+#include <string.h>
 
 static float *random_floats(em_pool *pool, size_t count, int seed)
 {
@@ -27,20 +28,32 @@ static void check_multiply(em_isa isa, int m, int n, int k, bool add, em_pool *p
     }
 }
 
-static void check_filter(em_isa isa, em_delay_line line, int slot, int lags, em_pool *pool)
+/* A whole period of steps against the plain filter, on inputs from before it and within it. */
+static void check_filter(em_isa isa, int slots, int times, int period, em_pool *pool)
 {
-    const size_t stride = 9 * EM_STRIP;
-    const float *past = random_floats(pool, em_line_entries(line) * EM_STRIP, 4),
-                *kernel = random_floats(pool, lags * EM_STRIP / 2, 5);
-    float *out = random_floats(pool, line.times * stride, 6);
-    (*EM_ISA_PICK(em_filter_line, isa))(line, past, slot, kernel, lags, out, stride);
-    const int width = line.moments * EM_STRIP;
-    for (int at = 0; at < line.times * width; at++) {
-        double sum = 0;
-        for (int g = 0; g < lags; g++)
-            sum += (double)kernel[(g * EM_STRIP + at % EM_STRIP) / 2] *
-                   past[(slot + g) % line.slots * width + at];
-        CHECK_BELOW(fabs(out[at / width * stride + at % width] - sum), 1e-5);
+    const int lags = slots + 1 - times, margin = em_max(EM_KERNEL_MARGIN, times), start = slots + 2;
+    float *kernel = random_floats(pool, (lags + 2 * margin) * EM_BUNDLE, 5) + margin * EM_BUNDLE;
+    memset(kernel - margin * EM_BUNDLE, 0, sizeof(float[EM_BUNDLE]) * margin);
+    memset(kernel + lags * EM_BUNDLE, 0, sizeof(float[EM_BUNDLE]) * margin);
+    float *series = random_floats(pool, slots * EM_ENTRY, 4),
+          *nodes = random_floats(pool, times * EM_ENTRY, 6);
+    for (int at = 0; at < slots * EM_ENTRY; at++)
+        series[(start - 1 - at / EM_ENTRY) % slots * EM_ENTRY + at % EM_ENTRY] =
+            (float)noise(start - 1 - at / EM_ENTRY, at % EM_ENTRY, 2);
+    for (int since = 0, time = start; since < period; since++, time += times) {
+        for (int at = 0; at < times * EM_ENTRY; at++)
+            nodes[at] = (float)noise(time + at / EM_ENTRY, at % EM_ENTRY, 2);
+        const em_filter_step step = {
+            slots,    time % slots, times, since ? since * times : slots, since ? times : period * times,
+            EM_ENTRY, EM_STRIP,     0};
+        (*EM_ISA_PICK(em_filter_series, isa))(&step, kernel, series, nodes);
+        for (int at = 0; at < times * EM_ENTRY; at++) {
+            double sum = 0;
+            for (int g = 0; g < lags; g++)
+                sum += kernel[g * EM_BUNDLE + at % EM_BUNDLE] *
+                       noise(time + times - slots + at / EM_ENTRY + g, at % EM_ENTRY, 2);
+            CHECK_BELOW(fabs(nodes[at] - sum), 1e-5);
+        }
     }
 }
 
@@ -87,11 +100,12 @@ int main(void)
         for (int m = 1; m <= 16; m++)
             for (int n = 1 + m % 3; n <= 100; n += 3)
                 check_multiply(isa, m, n, 1 + (m + n) % 9, n % 2, &pool);
-        for (int times = 2; times <= 14; times++)
-            for (int moments = 3; moments <= 4; moments++) {
-                check_filter(isa, (em_delay_line){17, times, moments}, times, 15, &pool);
+        for (int times = 2; times <= 14; times++) {
+            for (int period = 1; period * times < 31; period++)
+                check_filter(isa, 31, times, period, &pool);
+            for (int moments = 1; moments <= 4; moments++)
                 check_m2l(isa, (em_delay_line){17, times, moments}, &pool);
-            }
+        }
         em_pool_free(&pool);
     }
     return 0;

@@ -32,15 +32,8 @@ static void check_arrivals(const forms *f)
 {
     const em_stage *s = &f->stage;
     mismatch m[EM_KERNELS] = {{0}};
-    bool curl_is_untouched = true;
-    for (size_t i = 0; i < f->floats; i++) {
-        const int moment = (int)(i % s->floats) / s->nodes;
-        if (s->scheme->efie_alone && moment >= EM_CURL)
-            curl_is_untouched &= s->arrivals[i] == s->moments[i];
-        else
-            compare(&m[moment >= EM_CHARGE], s->arrivals[i], f->expected[i]);
-    }
-    CHECK(curl_is_untouched);
+    for (size_t i = 0; i < f->floats; i++)
+        compare(&m[(int)(i % s->floats) / s->nodes >= EM_CHARGE], s->arrivals[i], f->expected[i]);
     for (int kernel = 0; kernel < EM_KERNELS; kernel++)
         CHECK_BELOW(relative_error(m[kernel]), 3e-6);
 }
@@ -81,8 +74,8 @@ static void check_forms(const layout *l, const em_far_scheme *scheme, int least_
     const em_top_grid grid = em_top_grid_of(scheme, 1, l->tree->top_cells, em_level_diameter2(level));
     CHECK(em_lag_classes_of(scheme, 1, &grid).count >= least_classes);
     if (l->partition->ranks == 1) {
-        const em_lean_top_size size = em_lean_top_size_of(
-            scheme, 1, &grid, (em_lean_top_share){level->count, level->count, 0, 1, shared.threads});
+        const em_top_size size = em_lean_top_size_of(
+            scheme, 1, &grid, (em_top_share){level->count, level->count, 0, 1, shared.threads});
         CHECK_BELOW(
             fabs((size.footprint.shared + WAVES * size.footprint.wave) / (double)(pool.bytes - before) - 1),
             0.2);
@@ -98,7 +91,7 @@ static void check_forms(const layout *l, const em_far_scheme *scheme, int least_
 }
 
 /* A tilted ellipsoid, so that no two axes are alike. */
-static void check_body(vec3 axes, em_far_level level, bool efie_alone, int least_classes)
+static void check_body(vec3 axes, em_far_level level, bool curl_at_test, int least_classes)
 {
     em_mesh *sphere, *mesh;
     CHECK_OK(em_mesh_sphere(1, 20, &sphere));
@@ -111,7 +104,7 @@ static void check_body(vec3 axes, em_far_level level, bool efie_alone, int least
     CHECK(l.tree->depth == 1);
     const em_far_scheme scheme = {.cfie = {.step = 0.97 * level.width / level.steps},
                                   .kernel_derivatives = 1,
-                                  .efie_alone = efie_alone,
+                                  .curl_at_test = curl_at_test,
                                   .level = {[1] = level}};
     check_forms(&l, &scheme, least_classes);
     free_layout(&l);

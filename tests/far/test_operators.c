@@ -1,6 +1,7 @@
 /* Each operator of the FMM against direct sums, on a tree with triangles on several levels. */
 #include "base/quadrature.h"
 #include "far/leaves.h"
+#include "far/locals.h"
 #include "far/m2l.h"
 #include "far/m2m_l2l.h"
 #include "far/top/top.h"
@@ -40,11 +41,11 @@ static vec3 polynomial_gradient(vec3 x, int moment)
 static float *polynomial_locals(const em_stage *s)
 {
     float *locals, *to;
-    CHECK_OK(EM_ALLOC(s->pool, locals, (size_t)(s->end - s->first) * s->level->time_order * s->floats));
+    CHECK_OK(EM_ALLOC(s->pool, locals, (size_t)(s->end - s->first) * s->level->time_order * s->local_floats));
     to = locals;
     for (em_global c = s->first; c < s->end; c++)
         for (int time = 0; time <= s->times; time++)
-            for (int i = 0; i < s->floats; i++)
+            for (int i = 0; i < s->local_floats; i++)
                 *to++ = (float)(polynomial(node_at(s, c, i % s->nodes), i / s->nodes) *
                                 (1 + pow((double)time / s->times, 2)));
     return locals;
@@ -81,8 +82,9 @@ static double direct_local(const em_stage *s, em_global target, int time, int in
             const em_taps taps = em_far_taps(
                 s->scheme, s->depth, llround(pow(r / s->level->width * (s->level->space_order - 1), 2)));
             for (int g = taps.lag; g <= em_taps_oldest(taps) && g <= time; g++) {
-                const double plain =
-                    moment < EM_CHARGE ? spline(2, 1, g - r / tau) / tau : spline(2, 0, g - r / tau);
+                const double plain = moment >= EM_CHARGE       ? spline(2, 0, g - r / tau)
+                                     : s->scheme->curl_at_test ? spline(1, 0, g - r / tau)
+                                                               : spline(2, 1, g - r / tau) / tau;
                 const double kernel = s->level->smoothing ? taps.value[moment >= EM_CHARGE][g - taps.lag]
                                                           : plain / (4 * M_PI * r);
                 sum += kernel * noise(source, time - g, moment * s->nodes + node);
@@ -133,7 +135,7 @@ static void check_m2m_l2l(const em_stage *parents, const em_stage *children)
         em_m2m_collect(op, 1, 1);
         em_m2m_finish(op, 1);
     }
-    for (int moment = 0; moment < EM_MOMENTS; moment++)
+    for (int moment = 0; moment < parents->moment_count; moment++)
         CHECK_BELOW(fabs(weighted_moments(parents, moment % parents->times, moment) /
                              weighted_moments(children, 0, moment) -
                          1),
@@ -142,23 +144,52 @@ static void check_m2m_l2l(const em_stage *parents, const em_stage *children)
     em_l2l_begin(op, 1, polynomial_locals(parents));
     mismatch m = {0};
     for (int half = 0; half < 2; half++) {
-        memset(children->arrivals, 0, own_floats(children) * sizeof(float));
-        em_l2l_apply(op, 1, half);
-        for (size_t i = 0; i < own_floats(children); i++) {
-            const int index = (int)(i % children->floats),
-                      time = (int)(i / children->floats % children->times);
-            const vec3 x = node_at(children, children->first + (int)(i / em_stage_cell_floats(children)),
-                                   index % children->nodes);
-            compare(&m, children->arrivals[i],
-                    polynomial(x, index / children->nodes) *
-                        (1 + pow((half + (time + 1.0) / children->times) / 2, 2)));
+        const size_t floats = (size_t)children->local_floats, cell = floats * children->level->time_order;
+        const size_t count = (size_t)(children->end - children->first) * cell;
+        float *locals;
+        CHECK_OK(EM_ALLOC(children->pool, locals, count));
+        em_l2l_apply(op, 1, half, locals);
+        for (size_t i = 0; i < count; i++) {
+            const int index = (int)(i % floats), time = (int)(i % cell / floats);
+            const vec3 x = node_at(children, children->first + (int)(i / cell), index % children->nodes);
+            compare(&m, locals[i],
+                    (time > 0) * polynomial(x, index / children->nodes) *
+                        (1 + pow((half + (double)time / children->times) / 2, 2)));
         }
     }
     CHECK_BELOW(relative_error(m), 1e-6);
 }
 
+/* For a = t^2, the running sum of tau a' is t^2 + tau t + tau^2 / 6. */
+static void check_locals(const em_stage *s)
+{
+    em_locals locals;
+    CHECK_OK(em_locals_init(&locals, s));
+    const double tau = em_level_tau(s->level, s->scheme->cfie.step);
+    const float *values = NULL;
+    for (int interval = 0; interval < 2; interval++) {
+        for (size_t i = 0; i < own_floats(s); i++) {
+            const double t = tau * (interval * s->times + 1 + (int)(i / s->floats % s->times));
+            s->arrivals[i] = (float)(t * t + tau * t + tau * tau / 6);
+        }
+        values = em_locals_advance(&locals, 1);
+    }
+    mismatch m = {0};
+    for (int i = 0; i < (s->end - s->first) * s->level->time_order * s->local_floats; i++) {
+        const int time = s->times + i / s->local_floats % s->level->time_order,
+                  local = i % s->local_floats / s->nodes;
+        const double t = tau * time;
+        if (time > 2)
+            compare(&m, values[i],
+                    local < EM_CHARGE    ? 2 * t
+                    : local == EM_CHARGE ? t * t + tau * t + tau * tau / 6
+                                         : 2 * t + s->scheme->cfie.zeta * t * t);
+    }
+    CHECK_BELOW(relative_error(m), 1e-6);
+}
+
 /* For one row's part on this level: the polynomial's moments, and its tests by kind of moment. */
-static void integrate_row(const em_stage *s, em_global row, double moments[EM_MOMENTS], double tests[3])
+static void integrate_row(const em_stage *s, em_global row, double moments[EM_MOST_MOMENTS], double tests[3])
 {
     const em_rows *rows = s->partition->rows;
     em_rule rule;
@@ -172,9 +203,12 @@ static void integrate_row(const em_stage *s, em_global row, double moments[EM_MO
         const vec3 x = em_rule_point(&rule, point, t.corner);
         const double divergence = rule.weight[point] * rows->of_triangle[place].sign[slot] * t.side[slot / 2];
         const vec3 f = vec3_scale(divergence / 2, vec3_sub(x, t.corner[slot / 2]));
-        const vec3 curl =
-            vec3_of(polynomial(x, EM_CURL), polynomial(x, EM_CURL + 1), polynomial(x, EM_CURL + 2));
+        vec3 curl;
         for (int i = 0; i < 3; i++) {
+            const int j = (i + 1) % 3, k = (i + 2) % 3;
+            curl.at[i] = s->scheme->curl_at_test ? polynomial_gradient(x, EM_CURL + k).at[j] -
+                                                       polynomial_gradient(x, EM_CURL + j).at[k]
+                                                 : polynomial(x, EM_CURL + i);
             moments[i] += f.at[i] * polynomial(x, i);
             moments[EM_CURL + i] += vec3_cross(f, polynomial_gradient(x, EM_CURL + i)).at[i];
             tests[0] += f.at[i] * polynomial(x, i);
@@ -199,21 +233,22 @@ static void check_leaves(const em_stage *s, const layout *l)
     memset(s->moments, 0, own_floats(s) * sizeof(float));
     em_leaves_p2m(leaves, &currents, 0, steps);
     em_leaves_l2p(leaves, polynomial_locals(s), &future, 0, 0);
-    double expected[EM_MOMENTS] = {0};
+    double expected[EM_MOST_MOMENTS] = {0};
     mismatch tested = {0}, gathered = {0};
     for (em_global row = 0; row < l->rows->count; row++) {
-        double moments[EM_MOMENTS] = {0}, tests[3] = {0};
+        double moments[EM_MOST_MOMENTS] = {0}, tests[3] = {0};
         integrate_row(s, row, moments, tests);
-        for (int moment = 0; moment < EM_MOMENTS; moment++)
+        for (int moment = 0; moment < EM_MOST_MOMENTS; moment++)
             expected[moment] += noise(row, 0, 0) * moments[moment];
         for (int b = 0; b < steps && row >= l->first && row < l->end; b++) {
             const double t = (b + 1.0) / steps, value = 1 + t * t,
                          rate = 2 * t / (steps * s->scheme->cfie.step);
             compare(&tested, -em_ring_plane(&future, b, 0)[row - l->first],
-                    rate * tests[0] + value * tests[1] + (rate + s->scheme->cfie.zeta * value) * tests[2]);
+                    rate * tests[0] + value * tests[1] +
+                        (s->scheme->curl_at_test ? value : rate + s->scheme->cfie.zeta * value) * tests[2]);
         }
     }
-    for (int moment = 0; moment < EM_MOMENTS; moment++)
+    for (int moment = 0; moment < s->moment_count; moment++)
         compare(&gathered, weighted_moments(s, moment % s->times, moment), expected[moment]);
     CHECK_BELOW(relative_error(tested), 2e-5);
     CHECK_BELOW(relative_error(gathered), 2e-5);
@@ -232,6 +267,7 @@ int main(int argc, char **argv)
             .test_points = 3,
             .source_points = 3,
             .kernel_derivatives = 1,
+            .curl_at_test = !paper,
             .in_space = paper ? EM_THIRD_ORDER : EM_FOURTH_ORDER,
             .level = {[1] = {0.3, 12, 5 - paper, 6, 2 * !paper},
                       {0.15, 6, 4 - paper, 4, !paper},
@@ -244,6 +280,8 @@ int main(int argc, char **argv)
             CHECK_OK(em_stage_init(&stage[depth], &shared, depth));
             check_m2l(&stage[depth]);
             check_leaves(&stage[depth], &l);
+            if (!paper)
+                check_locals(&stage[depth]);
             if (depth > 1)
                 check_m2m_l2l(&stage[depth - 1], &stage[depth]);
         }

@@ -47,9 +47,10 @@ em_top_grid em_top_grid_of(const em_far_scheme *scheme, int depth, const int32_t
     em_top_grid grid = {.farthest2 = diameter2 * spacings * spacings};
     for (int i = 0; i < 3; i++) {
         grid.nodes[i] = cells[i] * spacings + 1;
-        grid.padded[i] =
-            smooth_size(2 * grid.nodes[i] - 2); /* the kernel is even, so its two ends can share a sample */
+        const int least = 2 * grid.nodes[i] - 2; /* the kernel is even, so its two ends can share a sample */
+        grid.padded[i] = i > 0 ? smooth_size(least) : least;
     }
+    grid.planes = grid.nodes[0] | 1;
     grid.z_frequencies = grid.padded[2] / 2 + 1;
     grid.bundles = em_divide_up(grid.padded[1] * grid.z_frequencies, EM_BUNDLE);
     grid.oldest = em_taps_oldest(em_far_taps(scheme, depth, grid.farthest2));

@@ -6,13 +6,14 @@
 #include "far/scheme.h"
 
 /**
- * A pencil is all x frequencies at one (y, z) frequency. A bundle is the pencils whose complex values fill a
- * strip, real and imaginary parts alternating.
+ * A pencil is all x frequencies at one (z, y) frequency. A bundle is the pencils whose complex values fill a
+ * strip, real parts first.
  */
 enum { EM_BUNDLE = EM_STRIP / 2 };
 
 typedef struct {
     int nodes[3], padded[3];
+    int planes;        /* along x: the nodes, made odd */
     int z_frequencies; /* padded[2] / 2 + 1 */
     int bundles;
     int64_t farthest2; /* the squared distance, in spacings, beyond which no two cells have nodes */

@@ -16,7 +16,7 @@ enum { CHUNK = EM_NODE_CHUNK };
 
 /* The moments that are convolved together share a kernel. */
 enum { GROUPS = 3 };
-static const int GROUP_FIRST[GROUPS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOMENTS};
+static const int GROUP_FIRST[GROUPS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOST_MOMENTS};
 
 typedef struct {
     float *forward;  /* [frequency][real, imaginary][input] */
@@ -48,7 +48,7 @@ struct em_lean_top {
 
 static int groups_of(const em_far_scheme *scheme)
 {
-    return scheme->efie_alone ? GROUPS - 1 : GROUPS;
+    return scheme->curl_at_test ? GROUPS - 1 : GROUPS;
 }
 
 static int moments_in(int group)
@@ -285,7 +285,7 @@ static void apply_class(const em_lean_top *top, pass p)
             transform_past(top, p, moment, chunk);
     exchange(top, p);
     for (int frequency = 0; frequency < frequencies; frequency++)
-        em_harmonic_convolve(top->harmonic, p.index, frequency, first >= EM_KERNEL_FIRST[1],
+        em_harmonic_convolve(top->harmonic, p.index, frequency, first >= EM_CHARGE,
                              (em_harmonic_field){top->spectra + 2 * (size_t)frequency * part,
                                                  message_floats(top, lags, moments), part, moments});
     exchange(top, p);
@@ -320,8 +320,8 @@ void em_lean_top_apply(em_lean_top *top, int wave, int interval)
     em_timers_lap(s->timers, EM_PHASE_TOP);
 }
 
-em_lean_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, const em_top_grid *grid,
-                                     em_lean_top_share share)
+em_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, const em_top_grid *grid,
+                                em_top_share share)
 {
     const em_lag_classes classes = em_lag_classes_of(scheme, depth, grid);
     const em_lag_class *longest = &classes.of[classes.count - 1];
@@ -332,11 +332,11 @@ em_lean_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, con
     const double block = fmax(nodes, all_nodes / share.ranks);
     const double lines = fmin((double)grid->nodes[0] * grid->nodes[1], all_nodes / p);
     const double message = 8.0 * em_harmonic_block(longest, share.ranks) * EM_HARMONIC_MOMENTS * block;
-    em_lean_top_size size = {
-        .footprint.shared = (share.ranks + (share.ranks > 1)) * message + sizeof(em_line_node) * all_nodes +
+    em_top_size size = {.footprint.shared =
+                            (share.ranks + (share.ranks > 1)) * message + sizeof(em_line_node) * all_nodes +
                             sizeof(em_local) * share.cells * p * p * p +
                             em_harmonic_bytes(grid, &classes, lines, share.rank, share.ranks, share.threads),
-        .footprint.wave = 4 * nodes * moments * (longest->inputs + longest->outputs)};
+                        .footprint.wave = 4 * nodes * moments * (longest->inputs + longest->outputs)};
     for (const em_lag_class *lags = classes.of; lags <= longest; lags++) {
         const double frequencies = (double)em_harmonic_share(lags, share.rank, share.ranks) / lags->intervals;
         const double series = moments * nodes / lags->intervals;

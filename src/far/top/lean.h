@@ -2,8 +2,7 @@
 #ifndef EM_LEAN_TOP_H
 #define EM_LEAN_TOP_H
 
-#include "far/stage.h"
-#include "far/top/grid.h"
+#include "far/top/top.h"
 
 typedef struct em_lean_top em_lean_top;
 
@@ -18,20 +17,8 @@ void em_lean_top_reset(em_lean_top *top);
  */
 void em_lean_top_apply(em_lean_top *top, int wave, int interval);
 
-/** A rank's part in the top level. */
-typedef struct {
-    double cells, all_cells;
-    int rank, ranks, threads;
-} em_lean_top_share;
-
-/** One rank's memory, and its mean work for one wave in an interval. */
-typedef struct {
-    em_footprint footprint;
-    double fft_points, multiply_adds, streamed_bytes, message_bytes;
-} em_lean_top_size;
-
 /** For the level at `depth` as the top. */
-em_lean_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, const em_top_grid *grid,
-                                     em_lean_top_share share);
+em_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, const em_top_grid *grid,
+                                em_top_share share);
 
 #endif

@@ -12,16 +12,22 @@ int em_top_create(const em_stage *stage, em_top **top);
 void em_top_destroy(em_top **top);
 void em_top_reset(em_top *top);
 
-/** A rank's part of the convolution, as the plan expects it. */
+/** One rank's memory, and its work for one wave in an interval. */
 typedef struct {
-    double sheets, all_sheets, bundles;
-    double kernel_bytes, transposed_bytes; /* the latter of one side of the transpose */
-    em_footprint footprint;                /* all that it holds for a wave is the delay lines */
+    em_footprint footprint;
+    double spectrum_bytes; /* of the kernel */
+    double fft_points, multiply_adds, streamed_bytes, message_bytes;
 } em_top_size;
 
-/** Not collective. `cells` counts the level's cells on all ranks. */
-em_top_size em_top_size_of(const em_far_level *level, const em_top_grid *grid, double cells, int rank,
-                           int ranks);
+/** A rank's part in the top level. */
+typedef struct {
+    double cells, all_cells;
+    int rank, ranks, threads;
+} em_top_share;
+
+/** Not collective. For the level at `depth` as the top. */
+em_top_size em_top_size_of(const em_far_scheme *scheme, int depth, const em_top_grid *grid,
+                           em_top_share share);
 
 /** Collective. Takes the stage's moments, of the given interval, and adds to its arrivals for the next. */
 void em_top_apply(em_top *top, int wave, int interval);
