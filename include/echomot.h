@@ -158,6 +158,13 @@ ECHOMOT_API const char *echomot_run_result_file(const echomot_run *run);
 ECHOMOT_API int echomot_run_wave_count(const echomot_run *run);
 ECHOMOT_API int64_t echomot_run_triangle_count(const echomot_run *run);
 
+/**
+ * Not collective. A run counts the waves that it marches, which under incident.sweep = interpolated are only
+ * some of the case's. This gives the number that one has in the case and the result, or -1 if there is no
+ * such wave.
+ */
+ECHOMOT_API int echomot_run_wave_number(const echomot_run *run, int wave);
+
 /** Not collective. The waves that the latest step marched, and the time in seconds that they have reached. */
 ECHOMOT_API int echomot_run_block(const echomot_run *run, int *first_wave, int *waves);
 ECHOMOT_API double echomot_run_time(const echomot_run *run);

@@ -68,7 +68,7 @@ int64_t echomot_result_triangle_count(const echomot_result *result)
 
 int echomot_result_steps(const echomot_result *result, int wave)
 {
-    return wave >= 0 && wave < echomot_result_wave_count(result) ? result->outline->progress[wave].steps : 0;
+    return wave >= 0 && wave < echomot_result_wave_count(result) ? result->waves.progress[wave].steps : 0;
 }
 
 int echomot_result_wave_angles(const echomot_result *result, int wave, double *theta, double *phi)

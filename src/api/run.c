@@ -115,6 +115,11 @@ int echomot_run_wave_count(const echomot_run *run)
     return run ? run->inputs.wave_count : 0;
 }
 
+int echomot_run_wave_number(const echomot_run *run, int wave)
+{
+    return wave >= 0 && wave < echomot_run_wave_count(run) ? em_sweep_number(&run->inputs.sweep, wave) : -1;
+}
+
 int64_t echomot_run_triangle_count(const echomot_run *run)
 {
     return run ? run->inputs.mesh->triangle_count : 0;

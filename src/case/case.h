@@ -67,6 +67,8 @@ typedef enum {
     EM_WAVEFORM_TABLE
 } em_waveform_kind;
 
+typedef enum { EM_SWEEP_EACH, EM_SWEEP_INTERPOLATED } em_sweep_kind;
+
 /** A vector, or for each direction one or two waves, along theta-hat and phi-hat in the order given. */
 typedef struct {
     int count; /* of `is_phi`; 0: the vector */
@@ -80,11 +82,13 @@ typedef struct {
     vec3 direction;
     em_number_list theta, phi; /* degrees; both empty if `direction` holds */
     em_polarization polarization;
+    em_sweep_kind sweep;
     vec3 origin;   /* NaN: each wave starts at the first point of the body that it reaches */
     vec3 position; /* of a dipole */
     double amplitude;
     em_waveform_kind waveform;
     double max_frequency; /* 0 unless given; then `sigma` follows from it */
+    double min_frequency; /* the same; with it, the Gaussian may get a carrier */
     double sigma, delay, frequency, length;
     const char *table;      /* the file that `samples` came from, or NULL */
     em_number_list samples; /* time, value, time, value, ... */

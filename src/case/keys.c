@@ -29,6 +29,7 @@ static const em_choice waveforms[] = {
     {"sin2", EM_WAVEFORM_SIN2, EM_FORM_SIN2},
     {"modulated_gaussian", EM_WAVEFORM_MODULATED_GAUSSIAN, EM_FORM_MODULATED},
     {"table", EM_WAVEFORM_TABLE, EM_FORM_TABLE | EM_FORM_SAMPLES}, {0}};
+static const em_choice sweeps[] = {{"each", EM_SWEEP_EACH, 0}, {"interpolated", EM_SWEEP_INTERPOLATED, 0}, {0}};
 static const em_choice methods[] = {
     {"auto", EM_METHOD_AUTO, 0}, {"direct", EM_METHOD_DIRECT, 0}, {"fmm", EM_METHOD_FMM, 0}, {0}};
 static const em_choice equations[] = {
@@ -58,11 +59,13 @@ const em_key em_keys[] = {
     {INCIDENT(theta, LIST), FROM_TO(-360, 360), .forms = EM_FORM_ANGLES, .default_text = "90"},
     {INCIDENT(phi, LIST), FROM_TO(-720, 720), .forms = EM_FORM_ANGLES, .default_text = "0"},
     {INCIDENT(polarization, POLARIZATION), .default_text = "theta"},
+    {INCIDENT(sweep, WORD), .choices = sweeps, .forms = EM_FORMS_OF_PLANE_WAVE, .default_text = "each"},
     {INCIDENT(origin, VECTOR), .forms = EM_FORMS_OF_PLANE_WAVE},
     {INCIDENT(position, VECTOR), .forms = EM_FORM_DIPOLE, .required = true},
     {INCIDENT(amplitude, NUMBER), SIGNED, .default_text = "1"},
     {INCIDENT(waveform, WORD), .choices = waveforms, .default_text = "gaussian"},
     {INCIDENT(max_frequency, NUMBER), POSITIVE, .forms = EM_FORM_BAND, .required = true},
+    {INCIDENT(min_frequency, NUMBER), FROM_TO(0, 1e30), .forms = EM_FORM_BAND},
     {INCIDENT(sigma, NUMBER), POSITIVE, .forms = EM_FORM_GAUSSIAN | EM_FORM_MODULATED, .required = true},
     {INCIDENT(frequency, NUMBER), POSITIVE, .forms = EM_FORM_MODULATED, .required = true},
     {INCIDENT(length, NUMBER), POSITIVE, .forms = EM_FORM_SIN2, .required = true},

@@ -92,6 +92,22 @@ static int fill_fields(em_case *spec, unsigned forms)
     return ECHOMOT_OK;
 }
 
+/*
+ * The spectrum, exp(-(2 pi (f - frequency) sigma)^2 / 2), is 1/20 of its peak at both ends of the band. A
+ * band of less than an octave takes an octave's pulse, which is shorter. One that reaches nearly to zero has
+ * no carrier, whose null there would cut into it.
+ */
+static int cover_band(em_incident_options *in)
+{
+    if (in->min_frequency > in->max_frequency)
+        return em_fail(ECHOMOT_ERR_INPUT, "incident.min_frequency = %g is above incident.max_frequency = %g",
+                       in->min_frequency, in->max_frequency);
+    if (in->min_frequency >= in->max_frequency / 20)
+        in->frequency = (fmin(in->min_frequency, in->max_frequency / 2) + in->max_frequency) / 2;
+    in->sigma = sqrt(2 * log(20)) / (2 * M_PI * (in->max_frequency - in->frequency));
+    return ECHOMOT_OK;
+}
+
 static int complete_pulse(em_case *spec, unsigned forms)
 {
     em_incident_options *in = &spec->incident;
@@ -99,9 +115,8 @@ static int complete_pulse(em_case *spec, unsigned forms)
                    : forms & EM_FORM_MODULATED                 ? EM_WAVEFORM_MODULATED_GAUSSIAN
                    : forms & (EM_FORM_TABLE | EM_FORM_SAMPLES) ? EM_WAVEFORM_TABLE
                                                                : EM_WAVEFORM_GAUSSIAN;
-    /* The spectrum, exp(-(2 pi f sigma)^2 / 2), is 1/20 of its peak at max_frequency. */
     if (forms & EM_FORM_BAND)
-        in->sigma = sqrt(2 * log(20)) / (2 * M_PI * in->max_frequency);
+        TRY(cover_band(in));
     if (!is_given(spec, "incident", "delay"))
         in->delay = 6 * in->sigma;
     if (in->frequency > 0 && (in->frequency * in->sigma > 100 || in->frequency * in->sigma < 1e-3))

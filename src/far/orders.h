@@ -18,6 +18,7 @@ typedef struct {
     double sensitivity;         /* by which gaps and wires multiply every error; at least 1 */
     double damping;             /* the rms over the area of the factor on the charge damper */
     double nyquist;             /* the Nyquist damper's error in J at a resistance of 1 */
+    double sweep;               /* the error of an interpolated sweep, or 0 */
 } em_error_model;
 
 /** The factor on each cause of error. Until it saturates, the squared error is linear in their squares. */

@@ -17,7 +17,7 @@ static void add_half_function(const em_solution *s, em_global side, double sign,
 
 static int fill_currents(const em_solution *s, int wave, const int64_t *triangles, em_series *series)
 {
-    const int steps = s->outline->progress[wave].steps;
+    const int steps = s->waves.progress[wave].steps;
     float *coefficient;
     TRY(EM_ALLOC(&series->pool, coefficient, steps));
     for (int i = 0; i < series->count; i++) {
@@ -30,7 +30,7 @@ static int fill_currents(const em_solution *s, int wave, const int64_t *triangle
             const bool plus = function.plus / 3 == triangles[i];
             if (!plus && function.minus / 3 != triangles[i])
                 continue;
-            TRY(em_result_coefficients(s->file, wave, 0, steps, r, 1, coefficient));
+            TRY(em_waves_coefficients(&s->waves, wave, r, 1, coefficient));
             add_half_function(s, plus ? function.plus : function.minus, plus ? 1 : -1, coefficient,
                               &series->table[i]);
         }

@@ -10,7 +10,6 @@
 static const double BAND_SLACK = 1e-3; /* for frequencies that the user has rounded */
 static const double NULL_LEVEL = 1e-3; /* of the spectrum's peak: below it, RCS would be noise over noise */
 static const double DIED_AWAY = 1e-2;  /* of the current's peak */
-static const double SPECTRA_BYTES = 128e6;
 
 static void pulse_band(const em_solution *solution, double *low, double *high)
 {
@@ -57,7 +56,7 @@ static int check_frequency(const em_solution *s, double frequency)
     if (frequency < low * (1 - BAND_SLACK) || frequency > fmin(high * (1 + BAND_SLACK), s->outline->band_top))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "%g Hz is outside the band of this run, %.4g to %.4g Hz; run again with a pulse and a "
-                       "time step that cover it, as incident.max_frequency gives",
+                       "time step that cover it, as incident.max_frequency and min_frequency give",
                        frequency, low, high);
     if (cabs(em_incident_spectrum(s->incident, frequency)) <
         NULL_LEVEL * em_incident_spectrum_peak(s->incident))
@@ -69,7 +68,7 @@ static int check_frequency(const em_solution *s, double frequency)
 static void warn_of_decay(em_solution *s, int first_wave, int end_wave)
 {
     for (int wave = first_wave; wave < end_wave && !s->warned_of_decay; wave++) {
-        const em_wave_progress *progress = &s->outline->progress[wave];
+        const em_wave_progress *progress = &s->waves.progress[wave];
         const bool lit = progress->steps * s->outline->step < em_incident_passed(s->incident, wave);
         if (progress->steps == 0 || (!lit && progress->residue <= DIED_AWAY))
             continue;
@@ -107,21 +106,20 @@ static int check_request(em_solution *s, int frequencies, const double *frequenc
  *     rcs = 4 pi r^2 |E_scattered|^2 / |E_incident|^2 = pi |frequency mu N / E_incident|^2.
  * Row f of `rcs`, which starts at f row_length, receives a pair for each bearing.
  */
-static int wave_rcs(em_pool *pool, const em_solution *s, int wave, int frequencies, const double *frequency,
+static int wave_rcs(em_pool *pool, em_solution *s, int wave, int frequencies, const double *frequency,
                     int count, const em_bearing *bearings, size_t row_length, double *rcs)
 {
     const size_t rwgs = s->mesh->rwg_count;
-    const int batch = (int)fmin(frequencies, 1 + SPECTRA_BYTES / (sizeof(double complex) * (rwgs + 1.0)));
+    const int batch = em_min(frequencies, em_waves_batch(&s->waves));
     double complex *spectra, (*integral)[2];
     TRY(EM_ALLOC(pool, spectra, batch * rwgs));
     TRY(EM_ALLOC(pool, integral, count));
     for (int f = 0; f < frequencies && count > 0; f++) {
         if (f % batch == 0)
-            TRY(em_result_spectrum(s->file, wave, em_min(batch, frequencies - f), frequency + f, spectra));
+            TRY(em_waves_spectrum(&s->waves, wave, em_min(batch, frequencies - f), frequency + f, spectra));
         TRY(em_radiation_integral(s->mesh, spectra + f % batch * rwgs, s->light_speed / frequency[f], count,
                                   bearings, integral));
-        const double scale =
-            frequency[f] * s->spec->mu / cabs(em_incident_spectrum(s->incident, frequency[f]));
+        const double scale = frequency[f] * s->spec->mu;
         for (int b = 0; b < count; b++)
             for (int part = 0; part < 2; part++)
                 rcs[f * row_length + 2 * b + part] = M_PI * pow(scale * cabs(integral[b][part]), 2);
@@ -152,9 +150,24 @@ int em_rcs_bistatic(em_solution *solution, int wave, int frequencies, const doub
     return em_solution_sum(solution, status, frequencies * row_length, rcs);
 }
 
+static int look_back(em_solution *s, int wave, int frequencies, const double *frequency, double *rcs)
+{
+    if (s->waves.progress[wave].steps == 0) {
+        for (int i = 0; i < 2 * frequencies; i++)
+            rcs[i] = NAN;
+        return ECHOMOT_OK;
+    }
+    const em_wave *source = em_incident_wave(s->incident, wave);
+    const em_bearing back = em_bearing_of(source->theta, source->phi);
+    em_pool pool = {0};
+    const int status = wave_rcs(&pool, s, wave, frequencies, frequency, 1, &back, 2, rcs);
+    em_pool_free(&pool);
+    return status;
+}
+
 int em_rcs_monostatic(em_solution *solution, int frequencies, const double *frequency, double *rcs)
 {
-    const int waves = solution->outline->wave_count;
+    const int waves = solution->outline->wave_count, batch = em_waves_batch(&solution->waves);
     TRY(check_request(solution, frequencies, frequency));
     TRY(em_solution_check_wave(solution, 0));
     warn_of_decay(solution, 0, waves);
@@ -162,17 +175,9 @@ int em_rcs_monostatic(em_solution *solution, int frequencies, const double *freq
     memset(rcs, 0, sizeof *rcs * waves * per_wave);
 
     int status = ECHOMOT_OK;
-    for (int wave = solution->rank; wave < waves && status == ECHOMOT_OK; wave += solution->ranks) {
-        if (solution->outline->progress[wave].steps == 0) {
-            for (size_t i = 0; i < per_wave; i++)
-                rcs[wave * per_wave + i] = NAN;
-            continue;
-        }
-        const em_wave *source = em_incident_wave(solution->incident, wave);
-        const em_bearing back = em_bearing_of(source->theta, source->phi);
-        em_pool pool = {0};
-        status = wave_rcs(&pool, solution, wave, frequencies, frequency, 1, &back, 2, rcs + wave * per_wave);
-        em_pool_free(&pool);
-    }
+    for (int first = 0; first < frequencies; first += batch)
+        for (int wave = solution->rank; wave < waves && status == ECHOMOT_OK; wave += solution->ranks)
+            status = look_back(solution, wave, em_min(batch, frequencies - first), frequency + first,
+                               rcs + wave * per_wave + 2 * (size_t)first);
     return em_solution_sum(solution, status, waves * per_wave, rcs);
 }

@@ -190,7 +190,7 @@ static int add_own_share(const em_solution *s, workspace *w, int wave, int count
     TRY(EM_ALLOC(&w->pool, w->received, threads * w->parts * w->steps));
     for (em_global first = share.first, end = first + share.count; first < end; first += batch) {
         const em_global rwgs = em_min(batch, end - first);
-        TRY(em_result_coefficients(s->file, wave, 0, w->steps, first, rwgs, w->stored));
+        TRY(em_waves_coefficients(&s->waves, wave, first, rwgs, w->stored));
 #pragma omp parallel for
         for (em_global r = 0; r < rwgs; r++) {
             double *sum = w->history + r * length + w->lead_in;
@@ -206,7 +206,7 @@ static int add_own_share(const em_solution *s, workspace *w, int wave, int count
 int em_retarded_field(const em_solution *solution, int wave, int count, const em_observer *observers,
                       double *field)
 {
-    workspace w = {.steps = solution->outline->progress[wave].steps,
+    workspace w = {.steps = solution->waves.progress[wave].steps,
                    .parts = count > 0 && observers->far ? EM_FAR_PARTS : EM_PROBE_PARTS,
                    .lead_in = filter_capacity(solution)};
     em_rule_init(&w.rule, 7);

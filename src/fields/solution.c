@@ -23,7 +23,7 @@ static int read_file(const char *path, em_solution *s)
         return em_fail(ECHOMOT_ERR_INPUT, "%s is damaged: its waves are not those of its case", path);
     s->light_speed = 1 / sqrt(s->spec->epsilon * s->spec->mu);
     s->impedance = s->spec->mu * s->light_speed;
-    return ECHOMOT_OK;
+    return em_waves_init(&s->waves, s->file, s->incident, &s->pool);
 }
 
 int em_solution_open(MPI_Comm comm, const char *path, em_solution **solution)
@@ -53,7 +53,7 @@ int em_solution_check_wave(const em_solution *solution, int wave)
     if (wave < 0 || wave >= solution->outline->wave_count)
         return em_fail(ECHOMOT_ERR_INPUT, "there is no wave %d; the result has waves 0 to %d", wave,
                        solution->outline->wave_count - 1);
-    if (solution->outline->progress[wave].steps == 0)
+    if (solution->waves.progress[wave].steps == 0)
         return em_fail(ECHOMOT_ERR_INPUT, "the run stopped before wave %d; resume it with --restart", wave);
     return ECHOMOT_OK;
 }

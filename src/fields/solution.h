@@ -2,8 +2,7 @@
 #ifndef EM_SOLUTION_H
 #define EM_SOLUTION_H
 
-#include "incident/incident.h"
-#include "store/result.h"
+#include "fields/waves.h"
 
 /** The public echomot_result. */
 typedef struct echomot_result {
@@ -15,6 +14,7 @@ typedef struct echomot_result {
     const em_mesh *mesh;
     em_case *spec;
     em_incident *incident;
+    em_waves waves;
     double light_speed, impedance;
     double low_limit; /* the lowest good frequency of an RCS, once it is known */
     bool knows_low_limit;

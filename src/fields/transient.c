@@ -93,7 +93,7 @@ static int first_step(const em_solution *s, int wave, const em_observer *o)
 static int fill_fields(const em_solution *s, int wave, const em_observer *observers, double *scattered,
                        em_series *series)
 {
-    const int steps = s->outline->progress[wave].steps, parts = (series->columns - 1) / 2;
+    const int steps = s->waves.progress[wave].steps, parts = (series->columns - 1) / 2;
     TRY(em_retarded_field(s, wave, series->count, observers, scattered));
     for (int i = 0; i < series->count; i++) {
         const em_observer *o = &observers[i];
@@ -125,7 +125,7 @@ static int fields(const em_solution *s, int wave, int count, const vec3 *points,
     if (status == ECHOMOT_OK)
         status = EM_ALLOC(&pool, observers, count);
     if (status == ECHOMOT_OK)
-        status = EM_ALLOC(&pool, scattered, (size_t)count * parts * s->outline->progress[wave].steps);
+        status = EM_ALLOC(&pool, scattered, (size_t)count * parts * s->waves.progress[wave].steps);
     for (int i = 0; i < count && status == ECHOMOT_OK; i++)
         status = points ? place_probe(s, wave, points[i], &observers[i])
                         : place_far_observer(s, angles[i], &observers[i]);

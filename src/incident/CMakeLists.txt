@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE bearing.c incident.c spectrum.c waveform.c)
+target_sources(echomot_core PRIVATE bearing.c incident.c spectrum.c sweep.c waveform.c)

@@ -4,6 +4,9 @@
 #include "incident/bearing.h"
 #include "incident/waveform.h"
 
+/* At the bottom of the band. */
+static const double FADE_PERIODS = 1.5;
+
 typedef struct {
     em_wave wave;
     double nearest, farthest; /* the least and the greatest travel time from its origin to the body */
@@ -15,7 +18,8 @@ struct em_incident {
     double min_frequency, max_frequency;
     em_waveform waveform;
     em_spectrum spectrum;
-    int count;
+    double fade; /* seconds */
+    int count, polarizations;
     wave_on_body *waves;
 };
 
@@ -113,7 +117,7 @@ static int check_dipole(vec3 position, const em_mesh *mesh)
 
 static int make_waves(const em_incident_options *in, const em_mesh *mesh, em_incident *incident)
 {
-    const int each = em_max(in->polarization.count, 1);
+    const int each = incident->polarizations = em_max(in->polarization.count, 1);
     incident->count = each * em_max(in->theta.count * in->phi.count, 1);
     TRY(EM_ALLOC(&incident->pool, incident->waves, incident->count));
     double nearest = INFINITY;
@@ -121,6 +125,7 @@ static int make_waves(const em_incident_options *in, const em_mesh *mesh, em_inc
         wave_on_body *next = &incident->waves[k];
         *next = k % each ? next[-1] : meet_body(aim_wave(in, k / each), mesh, incident->light_speed);
         TRY(polarize(&in->polarization, k % each, &next->wave));
+        next->wave.number = k;
         nearest = fmin(nearest, next->nearest);
     }
     if (in->source == EM_SOURCE_DIPOLE)
@@ -141,7 +146,12 @@ static int build(const em_case *spec, const em_mesh *mesh, em_incident *incident
     em_waveform *w = &incident->waveform;
     TRY(em_waveform_create(in, incident->light_speed, &incident->pool, w));
     TRY(em_spectrum_create(w, &incident->pool, &incident->spectrum));
-    incident->min_frequency = em_spectrum_edge(&incident->spectrum, w, EM_BAND_LEVEL, false);
+    incident->min_frequency =
+        fmax(in->min_frequency, em_spectrum_edge(&incident->spectrum, w, EM_BAND_LEVEL, false));
+    /* No longer than a transit, for which a current that has died away has been quiet. */
+    const double transit = vec3_distance(mesh->low, mesh->high) / incident->light_speed;
+    if (in->min_frequency > 0)
+        incident->fade = fmin(transit, fmax(transit / 2, FADE_PERIODS / in->min_frequency));
     incident->max_frequency =
         in->max_frequency > 0 ? in->max_frequency : em_incident_band_top(incident, EM_BAND_LEVEL);
     return make_waves(in, mesh, incident);
@@ -164,6 +174,23 @@ void em_incident_destroy(em_incident **incident)
 int em_incident_wave_count(const em_incident *incident)
 {
     return incident->count;
+}
+
+int em_incident_polarizations(const em_incident *incident)
+{
+    return incident->polarizations;
+}
+
+void em_incident_keep(em_incident *incident, int count, const int *numbers)
+{
+    for (int k = 0; k < count; k++)
+        incident->waves[k] = incident->waves[numbers[k]];
+    incident->count = count;
+}
+
+double em_incident_light_speed(const em_incident *incident)
+{
+    return incident->light_speed;
 }
 
 const em_wave *em_incident_wave(const em_incident *incident, int wave)
@@ -268,6 +295,11 @@ double em_incident_max_frequency(const em_incident *incident)
 double em_incident_min_frequency(const em_incident *incident)
 {
     return incident->min_frequency;
+}
+
+int em_incident_fade(const em_incident *incident, double step)
+{
+    return (int)fmin(1e6, ceil(incident->fade / step));
 }
 
 double em_incident_spectrum_peak(const em_incident *incident)

@@ -28,6 +28,7 @@ typedef struct {
     bool is_dipole;
     vec3 direction, polarization; /* of unit length */
     vec3 origin;                  /* metres */
+    int number;                   /* among the waves that the case lists */
     double theta, phi;            /* degrees: where the wave comes from */
 } em_wave;
 
@@ -38,6 +39,14 @@ int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **i
 void em_incident_destroy(em_incident **incident);
 
 int em_incident_wave_count(const em_incident *incident);
+
+/** Of the waves that the case lists, so many in a row share a direction. */
+int em_incident_polarizations(const em_incident *incident);
+
+/** Drops all waves but these, which ascend. The other functions then count the rest from 0. */
+void em_incident_keep(em_incident *incident, int count, const int *numbers);
+
+double em_incident_light_speed(const em_incident *incident);
 
 /** Waves are ordered by theta, then phi, then polarisation, which varies fastest. */
 const em_wave *em_incident_wave(const em_incident *incident, int wave);
@@ -65,8 +74,15 @@ double em_incident_band_top(const em_incident *incident, double level);
 /** The top of the band in Hz where results are to be trusted: max_frequency, if the case gives it. */
 double em_incident_max_frequency(const em_incident *incident);
 
-/** The bottom of that band, below which the spectrum stays under EM_BAND_LEVEL of its peak; often 0. */
+/** The bottom of that band: min_frequency, or where the spectrum rises to EM_BAND_LEVEL of its peak; often 0.
+ */
 double em_incident_min_frequency(const em_incident *incident);
+
+/**
+ * If the case gives min_frequency, the steps over which a current is faded out before its spectrum is taken,
+ * so that what rings below the band does not leak into it. Otherwise 0.
+ */
+int em_incident_fade(const em_incident *incident, double step);
 
 /** The largest magnitude of the spectrum. Some spectra, such as sin2's, have nulls inside their band. */
 double em_incident_spectrum_peak(const em_incident *incident);

@@ -17,7 +17,7 @@ static vec3 formula(const em_incident_options *in, double omega, double s)
         return vec3_of(sine * sine, 2 * omega * sine * cosine, 2 * omega * omega * (1 - 2 * sine * sine));
     const double x = s / in->sigma, g = exp(-x * x / 2);
     const double g1 = -x * g / in->sigma, g2 = (x * x - 1) * g / (in->sigma * in->sigma);
-    if (in->waveform == EM_WAVEFORM_GAUSSIAN)
+    if (omega == 0)
         return vec3_of(g, g1, g2);
     return vec3_of(g * sine, g1 * sine + g * omega * cosine,
                    (g2 - g * omega * omega) * sine + 2 * g1 * omega * cosine);

@@ -42,7 +42,7 @@ static int allocate(em_march *m, em_global first, em_global end, int horizon, in
     TRY(em_ring_init(&m->currents, horizon, waves, end - first, &m->pool));
     TRY(em_ring_init(&m->future, em_march_future_steps(reach), waves, end - first, &m->pool));
     TRY(EM_ALLOC(&m->pool, m->planes, 2 * waves));
-    TRY(em_norm_init(&m->norm, plan->rows, first, end, &m->pool));
+    TRY(em_norm_init(&m->norm, plan->rows, first, end, plan->spec->incident.min_frequency > 0, &m->pool));
     const em_waveform_kind kind = plan->spec->incident.waveform;
     const bool is_rough = kind == EM_WAVEFORM_SIN2 || kind == EM_WAVEFORM_TABLE;
     return em_excitation_create(plan->rows, first, end, &plan->method.near.cfie, plan->method.near.points,
@@ -142,9 +142,9 @@ int em_march_step(em_march *m, em_step_norms *norms)
     for (int wave = 0; wave < m->waves; wave++)
         norms[wave] = em_norm_squares(&m->norm, em_ring_plane(&m->currents, b, wave),
                                       em_ring_plane(&m->currents, b - 1, wave));
-    MPI_Allreduce(MPI_IN_PLACE, norms, 2 * m->waves, MPI_DOUBLE, MPI_SUM, m->comm);
+    MPI_Allreduce(MPI_IN_PLACE, norms, (2 + EM_SKETCH) * m->waves, MPI_DOUBLE, MPI_SUM, m->comm);
     for (int wave = 0; wave < m->waves; wave++)
-        norms[wave] = (em_step_norms){sqrt(norms[wave].current), sqrt(norms[wave].change)};
+        norms[wave].current = sqrt(norms[wave].current), norms[wave].change = sqrt(norms[wave].change);
     em_timers_lap(m->timers, EM_PHASE_SOLVE);
 
     radiate(m, b);

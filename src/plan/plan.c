@@ -1,12 +1,13 @@
 #include "plan/plan.h"
 
+#include "incident/sweep.h"
 #include "plan/record.h"
 #include "plan/spectrum.h"
 #include "plan/step.h"
 #include "solve/solve.h"
 
 /* After the pulse has passed, the current on a plain body takes about this many transits to die away. */
-static const double RINGING_TRANSITS = 4;
+static const double RINGING_TRANSITS = 4, BAND_TRANSITS = 2.5; /* the latter to settle within a band */
 
 static int expect_steps(const em_plan *plan, double ringing)
 {
@@ -26,9 +27,11 @@ static int choose_method(em_plan *plan)
                             &outline->step));
     outline->transit = vec3_norm(plan->surface.extent) * plan->units.second;
     const double ringing = RINGING_TRANSITS * outline->transit;
-    outline->expected_steps = expect_steps(plan, ringing);
-    const em_error_model model = em_plan_error_model(&plan->surface, plan->units, plan->incident,
-                                                     outline->step, spec->incident.max_frequency);
+    outline->expected_steps =
+        expect_steps(plan, spec->incident.min_frequency > 0 ? BAND_TRANSITS * outline->transit : ringing);
+    em_error_model model =
+        em_plan_error_model(&plan->surface, plan->units, plan->incident, outline->step, &spec->incident);
+    model.sweep = spec->incident.sweep == EM_SWEEP_INTERPOLATED ? EM_SWEEP_SHARE * spec->solver.tolerance : 0;
     /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
     TRY(em_plan_method_choose(&spec->solver, &plan->surface, &model, outline->step / plan->units.second,
                               ringing / outline->step, &plan->method));

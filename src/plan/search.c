@@ -35,7 +35,7 @@ double em_plan_error(const em_error_model *model, const em_far_scheme *scheme, i
     double sum = depth < top ? 0 : pow(model->nyquist * em_level_nyquist_damping(&scheme->level[depth]), 2);
     for (int d = top; d <= depth; d++)
         sum += em_level_error2(model, scheme, d);
-    return sqrt(sum);
+    return sqrt(sum + model->sweep * model->sweep);
 }
 
 /* The search minimises time times memory: queues charge for both, and memory limits a workstation. */

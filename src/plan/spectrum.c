@@ -18,19 +18,22 @@ static double aligned_share(const em_surface *surface)
 /*
  * The current follows the incident H, which for a dipole holds the first two derivatives of its moment. A
  * dipole's run is for its radiated field, which takes one derivative more. A
- * case that gives max_frequency wants results up to there, so all those frequencies count in full.
+ * case that gives its band wants results all over it, so all those frequencies count in full.
  */
-static double weight_at(const em_incident *incident, em_units units, double max_frequency, double frequency)
+static double weight_at(const em_incident *incident, em_units units, const em_incident_options *given,
+                        double frequency)
 {
     const double omega = 2 * M_PI * frequency * units.second;
-    const double size = frequency <= max_frequency ? 1
-                                                   : cabs(em_incident_spectrum(incident, frequency)) /
-                                                         em_incident_spectrum_peak(incident);
+    const double low = fmin(given->min_frequency, 0.9 * given->max_frequency); /* some bins wide */
+    const double size =
+        frequency >= low && frequency <= given->max_frequency
+            ? 1
+            : cabs(em_incident_spectrum(incident, frequency)) / em_incident_spectrum_peak(incident);
     return size * size * (em_incident_wave(incident, 0)->is_dipole ? pow(omega, 4) * (1 + omega * omega) : 1);
 }
 
 em_error_model em_plan_error_model(const em_surface *surface, em_units units, const em_incident *incident,
-                                   double step, double max_frequency)
+                                   double step, const em_incident_options *given)
 {
     enum { SAMPLES = 8 };
     const double bin = fmin(em_incident_band_top(incident, 1e-5), 0.5 / step) / EM_BAND_BINS;
@@ -39,7 +42,7 @@ em_error_model em_plan_error_model(const em_surface *surface, em_units units, co
     double total = 0;
     for (int i = 0; i < EM_BAND_BINS; i++) {
         for (int k = 0; k < SAMPLES; k++)
-            model.share[i] += weight_at(incident, units, max_frequency, bin * (i + (k + 0.5) / SAMPLES));
+            model.share[i] += weight_at(incident, units, given, bin * (i + (k + 0.5) / SAMPLES));
         model.omega[i] = 2 * M_PI * bin * (i + 0.5) * units.second;
         total += model.share[i];
     }

@@ -7,10 +7,9 @@
 #include "model/units.h"
 
 /**
- * `step` is in seconds. All frequencies up to `max_frequency`, in Hz, count in full, whatever the pulse's
- * spectrum; it is 0 if the case gives none.
+ * `step` is in seconds. If the case gives a band, all of it counts in full, whatever the pulse's spectrum.
  */
 em_error_model em_plan_error_model(const em_surface *surface, em_units units, const em_incident *incident,
-                                   double step, double max_frequency);
+                                   double step, const em_incident_options *given);
 
 #endif

@@ -87,7 +87,8 @@ static int begin_block(em_attempt *a, em_checkpoint *checkpoint, em_pool *pool)
         TRY(em_run_checkpoint_restore(checkpoint, &a->block, pool));
         em_log("resumed at step %d from %s", waves.step, a->names->checkpoint);
     } else if (goes_back) {
-        em_log("no checkpoint holds wave %d, so it starts again from step 0", waves.first);
+        em_log("no checkpoint holds wave %d, so it starts again from step 0",
+               em_block_number(&a->block, waves.first));
     }
     /* The result must not count as valid the steps that are about to be written again. */
     return goes_back ? em_block_commit(&a->block, false) : ECHOMOT_OK;

@@ -2,22 +2,24 @@
 
 #include <string.h>
 
-static int allocate(em_block *block, int transit)
+static int allocate(em_block *block)
 {
-    const int waves = block->plan->outline.wave_block, size = em_monitor_size(transit);
+    const int waves = block->plan->outline.wave_block, size = em_run_watch_size(block->length);
     double *states;
     TRY(EM_ALLOC(&block->pool, block->norms, waves));
     TRY(EM_ALLOC(&block->pool, block->monitors, waves));
     TRY(EM_ALLOC(&block->pool, states, (size_t)waves * size));
     for (int w = 0; w < waves; w++)
-        block->monitors[w] = (em_monitor){.transit = transit, .state = states + (size_t)w * size};
+        block->monitors[w] =
+            (em_monitor){.transit = block->length->transit, .state = states + (size_t)w * size};
     return em_recorder_create(block->output, waves, &block->recorder);
 }
 
-int em_block_build(em_block *block, const em_plan *plan, int transit, em_output *output, em_timers *timers)
+int em_block_build(em_block *block, const em_plan *plan, const em_run_length *length, em_output *output,
+                   em_timers *timers)
 {
-    *block = (em_block){.plan = plan, .output = output, .timers = timers};
-    TRY(em_agree(output->comm, allocate(block, transit)));
+    *block = (em_block){.plan = plan, .length = length, .output = output, .timers = timers};
+    TRY(em_agree(output->comm, allocate(block)));
     em_timers_lap(timers, EM_PHASE_OUTPUT);
     TRY(em_march_create(output->comm, plan, timers, &block->march));
     em_local count;
@@ -46,8 +48,13 @@ void em_block_begin(em_block *block, int first_wave, int waves, int step)
         em_monitor *monitor = &block->monitors[w];
         monitor->passed = em_plan_pulse_end(block->plan, first_wave + w);
         memset(monitor->trend, 0, sizeof monitor->trend);
-        memset(monitor->state, 0, sizeof(double) * em_monitor_size(monitor->transit));
+        memset(monitor->state, 0, sizeof(double) * em_run_watch_size(block->length));
     }
+}
+
+static double *band_state(const em_block *block, int w)
+{
+    return block->monitors[w].state + em_monitor_size(block->length->transit);
 }
 
 int em_block_step(em_block *block, em_block_health *health)
@@ -56,6 +63,8 @@ int em_block_step(em_block *block, em_block_health *health)
     TRY(em_march_step(block->march, block->norms));
     for (int w = 0; w < block->waves; w++) {
         const em_verdict verdict = em_monitor_add(&block->monitors[w], block->step, block->norms[w]);
+        em_settling_add(&block->length->band, band_state(block, w), block->monitors[w].passed, block->step,
+                        block->norms[w].sketch);
         if (verdict > health->verdict)
             *health = (em_block_health){verdict, block->first_wave + w};
     }
@@ -73,7 +82,8 @@ int em_block_step(em_block *block, em_block_health *health)
 bool em_block_died_away(const em_block *block)
 {
     for (int w = 0; w < block->waves; w++)
-        if (!em_monitor_died_away(&block->monitors[w], block->step))
+        if (!em_monitor_died_away(&block->monitors[w], block->step) &&
+            !em_settling_is_done(&block->length->band, band_state(block, w)))
             return false;
     return true;
 }
@@ -84,7 +94,9 @@ int em_block_flush(em_block *block, bool finished)
         TRY(em_recorder_flush(block->recorder));
     for (int w = 0; w < block->waves; w++)
         block->output->progress[block->first_wave + w] =
-            (em_wave_progress){block->step, finished, em_monitor_residue(&block->monitors[w], block->step)};
+            (em_wave_progress){block->step, finished,
+                               fmin(em_monitor_residue(&block->monitors[w], block->step),
+                                    em_settling_error(&block->length->band, band_state(block, w)))};
     return ECHOMOT_OK;
 }
 

@@ -3,13 +3,14 @@
 #define EM_RUN_BLOCK_H
 
 #include "march/march.h"
-#include "march/monitor.h"
+#include "run/length.h"
 #include "store/recorder.h"
 
 /** Starts as {0}. It is built once, and begun again for each block of a sweep. */
 typedef struct {
     em_pool pool;
     const em_plan *plan;
+    const em_run_length *length;
     em_output *output;
     em_timers *timers;
 
@@ -31,8 +32,9 @@ typedef struct {
     int wave;
 } em_block_health;
 
-/** Builds the matrices. PETSc must be initialised. `transit` is in steps. Free the block even on failure. */
-int em_block_build(em_block *block, const em_plan *plan, int transit, em_output *output, em_timers *timers);
+/** Builds the matrices. PETSc must be initialised. Free the block even on failure. */
+int em_block_build(em_block *block, const em_plan *plan, const em_run_length *length, em_output *output,
+                   em_timers *timers);
 void em_block_free(em_block *block);
 
 /** Clears the march for these waves. Unless `step` is 0, their state must then be restored from a checkpoint.
@@ -43,8 +45,14 @@ void em_block_begin(em_block *block, int first_wave, int waves, int step);
  * neither recorded nor counted. */
 int em_block_step(em_block *block, em_block_health *health);
 
-/** Not collective. Whether the currents of all its waves have died away. */
+/** Not collective. Whether each wave's current has died away, or settled within the band. */
 bool em_block_died_away(const em_block *block);
+
+/** Not collective. The number that the case gives one of the marched waves. */
+static inline int em_block_number(const em_block *block, int wave)
+{
+    return em_incident_wave(block->plan->incident, wave)->number;
+}
 
 /** Writes what the recorder holds, and updates the output's progress in memory. */
 int em_block_flush(em_block *block, bool finished);

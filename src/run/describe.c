@@ -2,6 +2,24 @@
 
 #include "plan/print.h"
 
+/* Shorter sweeps gain too little from interpolation for it to be mentioned. */
+enum { LEAST_ADVISED = 12 };
+
+static void describe_sweep(const em_run_plan *plan, FILE *stream)
+{
+    const em_sweep *sweep = &plan->output.sweep;
+    const int waves = plan->output.wave_count;
+    const int enough = em_sweep_estimate(&plan->resolved.incident, plan->plan->incident, plan->output.mesh);
+    if (sweep->numbers)
+        fprintf(stream, "\nsweep\n  %d of the %d waves are marched, and the rest interpolated\n",
+                sweep->marched, sweep->listed);
+    else if (waves >= LEAST_ADVISED && 2 * enough <= waves)
+        fprintf(stream,
+                "\nsweep\n  incident.sweep = interpolated would march about %d of the %d waves, within the "
+                "tolerance\n",
+                enough, waves);
+}
+
 int em_run_describe(const em_run_plan *plan, const em_output *output, FILE *stream)
 {
     if (!stream)
@@ -22,6 +40,7 @@ int em_run_describe(const em_run_plan *plan, const em_output *output, FILE *stre
     fprintf(stream, "  box %.4g x %.4g x %.4g m; edges %.3g to %.3g m, mean %.3g m\n\n", box.x, box.y, box.z,
             facts.min_edge, facts.max_edge, facts.mean_edge);
     em_plan_print(plan->plan, stream);
+    describe_sweep(plan, stream);
     fprintf(stream, "\nresult\n  %s%.3g MB for %d wave%s: ", plan->length.requested > 0 ? "" : "about ",
             1e-6 * em_output_bytes(output, plan->length.expected), spec->wave_count,
             spec->wave_count > 1 ? "s" : "");

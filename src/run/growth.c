@@ -52,7 +52,8 @@ bool em_growth_replan(const em_block *block, em_block_health health, const em_ca
     em_warn(
         "the current of wave %d %s at step %d; planning again with solver.damping = %g, and marching from "
         "the start (%d of at most %d times)",
-        health.wave, SYMPTOM[health.verdict], block->step, safer->solver.damping, replans + 1, MOST_REPLANS);
+        em_block_number(block, health.wave), SYMPTOM[health.verdict], block->step, safer->solver.damping,
+        replans + 1, MOST_REPLANS);
     return true;
 }
 
@@ -60,11 +61,13 @@ void em_growth_warn(const em_block *block, int wave)
 {
     em_warn("the current of wave %d %s at step %d. Unless that is a slow beat between resonances, the result "
             "is wrong at late times, and the likely cause is this: %s",
-            wave, SYMPTOM[EM_MONITOR_CREEPING], block->step, likely_cause(block->plan));
+            em_block_number(block, wave), SYMPTOM[EM_MONITOR_CREEPING], block->step,
+            likely_cause(block->plan));
 }
 
 int em_growth_fail(const em_block *block, em_block_health health)
 {
     return em_fail(ECHOMOT_ERR_SOLVER, "the current of wave %d %s at step %d. The likely cause: %s",
-                   health.wave, SYMPTOM[health.verdict], block->step, likely_cause(block->plan));
+                   em_block_number(block, health.wave), SYMPTOM[health.verdict], block->step,
+                   likely_cause(block->plan));
 }

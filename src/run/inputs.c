@@ -1,6 +1,7 @@
 #include "run/inputs.h"
 
 #include "base/log.h"
+#include "base/ranks/replica.h"
 #include "run/host/resources.h"
 #include "store/result.h"
 
@@ -12,6 +13,21 @@ static int load_mesh(em_run_inputs *inputs)
     TRY(em_mesh_load(inputs->comm, options->file, options->unit, options->max_edge, &inputs->own_mesh));
     inputs->mesh = inputs->own_mesh;
     inputs->mesh_checksum = em_mesh_checksum(inputs->mesh);
+    return ECHOMOT_OK;
+}
+
+static int choose_waves(em_run_inputs *inputs)
+{
+    em_sweep *sweep = &inputs->sweep;
+    em_pool *pool = &inputs->spec->pool;
+    TRY(em_agree(inputs->comm, inputs->rank == 0
+                                   ? em_sweep_choose(inputs->incident, inputs->mesh,
+                                                     inputs->spec->solver.tolerance, pool, sweep)
+                                   : ECHOMOT_OK));
+    TRY(EM_BROADCAST(inputs->comm, pool, sweep->numbers));
+    MPI_Bcast(&sweep->marched, 1, MPI_INT, 0, inputs->comm);
+    sweep->listed = em_incident_wave_count(inputs->incident);
+    em_incident_keep(inputs->incident, sweep->marched, sweep->numbers);
     return ECHOMOT_OK;
 }
 
@@ -32,6 +48,8 @@ int em_run_inputs_load(MPI_Comm comm, const em_case *draft, const em_mesh *mesh,
                        "no two triangles of the mesh share an edge, so no current can flow; "
                        "set mesh.max_edge to refine it");
     TRY(em_agree(inputs->comm, em_incident_create(inputs->spec, inputs->mesh, &inputs->incident)));
+    if (inputs->spec->incident.sweep == EM_SWEEP_INTERPOLATED)
+        TRY(choose_waves(inputs));
     inputs->wave_count = em_incident_wave_count(inputs->incident);
     inputs->resources = em_resources_find(inputs->comm, inputs->spec->solver.memory);
     return ECHOMOT_OK;
@@ -44,6 +62,20 @@ static int read_stored_mesh(const char *path, em_mesh **mesh)
     const int status = em_mesh_copy(em_result_get_outline(result)->mesh, mesh);
     em_result_close(&result);
     return status;
+}
+
+/* Its warnings have been given once. */
+static int remake_incident(em_run_inputs *inputs)
+{
+    FILE *log = em_log_stream();
+    em_log_to(NULL);
+    em_incident_destroy(&inputs->incident);
+    const int status = em_incident_create(inputs->spec, inputs->mesh, &inputs->incident);
+    em_log_to(log);
+    TRY(em_agree(inputs->comm, status));
+    if (inputs->sweep.numbers)
+        em_incident_keep(inputs->incident, inputs->sweep.marched, inputs->sweep.numbers);
+    return ECHOMOT_OK;
 }
 
 int em_run_inputs_follow_mesh(em_run_inputs *inputs, const char *path, uint64_t stored_checksum)
@@ -63,11 +95,20 @@ int em_run_inputs_follow_mesh(em_run_inputs *inputs, const char *path, uint64_t 
                 "run again without --restart to use them",
                 path);
     inputs->has_other_triangles = !em_mesh_same_triangles(inputs->mesh, stored);
-    em_incident_destroy(&inputs->incident);
     em_mesh_destroy(&inputs->own_mesh);
     inputs->mesh = inputs->own_mesh = stored;
     inputs->mesh_checksum = em_mesh_checksum(stored);
-    return em_agree(inputs->comm, em_incident_create(inputs->spec, stored, &inputs->incident));
+    return remake_incident(inputs);
+}
+
+/* If the result is of another case, the restart is refused later, by the key that differs. */
+int em_run_inputs_follow_sweep(em_run_inputs *inputs, const em_sweep *earlier)
+{
+    if (!earlier->numbers || earlier->listed != inputs->sweep.listed)
+        return ECHOMOT_OK;
+    inputs->sweep = *earlier;
+    inputs->wave_count = earlier->marched;
+    return remake_incident(inputs);
 }
 
 void em_run_inputs_free(em_run_inputs *inputs)

@@ -2,6 +2,7 @@
 #ifndef EM_RUN_INPUTS_H
 #define EM_RUN_INPUTS_H
 
+#include "incident/sweep.h"
 #include "plan/plan.h"
 
 typedef struct {
@@ -12,7 +13,8 @@ typedef struct {
     em_mesh *own_mesh; /* the same mesh if the run loaded it, else NULL */
     uint64_t mesh_checksum;
     bool has_other_triangles; /* a restart replaced the mesh by one that is refined differently */
-    em_incident *incident;
+    em_incident *incident;    /* of the waves that are marched */
+    em_sweep sweep;           /* in the case's pool; only rank 0 has its weights */
     int wave_count;
     em_resources resources;
 } em_run_inputs;
@@ -25,6 +27,10 @@ int em_run_inputs_load(MPI_Comm comm, const em_case *draft, const em_mesh *mesh,
  * mesh/mesh.h), takes the mesh that it stores instead, so that the run goes on as it began.
  */
 int em_run_inputs_follow_mesh(em_run_inputs *inputs, const char *path, uint64_t stored_checksum);
+
+/** Collective. Takes the choice of marched waves from a result that is resumed, which must outlive the
+ * inputs. */
+int em_run_inputs_follow_sweep(em_run_inputs *inputs, const em_sweep *earlier);
 
 /** Collective. */
 void em_run_inputs_free(em_run_inputs *inputs);

@@ -8,6 +8,13 @@ em_run_length em_run_length_of(const em_plan *plan, int done)
                             .expected = plan->outline.expected_steps,
                             .most = plan->spec->steps,
                             .transit = em_max(LEAST_TRANSIT, em_plan_steps_in(plan, plan->outline.transit))};
+    /* An echo may be in flight for a transit, so the fade and the hold together span one. */
+    const double radians = 2 * M_PI * plan->outline.step;
+    const int fade = em_incident_fade(plan->incident, plan->outline.step);
+    length.band = (em_settling){
+        fade, em_max(0, length.transit - fade), radians * em_incident_min_frequency(plan->incident),
+        fmin(M_PI, radians * em_incident_max_frequency(plan->incident)), plan->spec->solver.tolerance};
+    length.band.low = fmin(length.band.low, length.band.high);
     if (length.requested > 0)
         return length;
     int pulse = 0;

@@ -117,8 +117,10 @@ static int finish(em_run *run)
     double residue = 0;
     for (int wave = 0; wave < output->spec.wave_count; wave++)
         residue = fmax(residue, output->progress[wave].residue);
-    em_log("%s %s: %d steps, with the current at %.1e of its peak", marched ? "wrote" : "nothing to add to",
-           output->spec.path, output->capacity, residue);
+    const bool has_band = run->inputs.spec->incident.min_frequency > 0;
+    em_log("%s %s: %d steps, with %s %.1e%s", marched ? "wrote" : "nothing to add to", output->spec.path,
+           output->capacity, has_band ? "the band settled to" : "the current at", residue,
+           has_band ? "" : " of its peak");
     run->done = true;
     return ECHOMOT_OK;
 }

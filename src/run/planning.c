@@ -6,8 +6,10 @@
 static const double SWEEP_BYTES = 250e6; /* of J in a result of several waves, if output.every is not given */
 static const double BAND_LEVEL = 1e-4;   /* the stored coefficients hold the spectrum down to this level */
 
-static int default_every(const em_run_inputs *inputs, double steps)
+static int default_every(const em_run_inputs *inputs, double steps, int stride)
 {
+    if (inputs->spec->incident.min_frequency > 0)
+        return inputs->wave_count == 1 ? stride : 0;
     const double bytes = 12.0 * inputs->mesh->triangle_count * inputs->wave_count * steps;
     return inputs->wave_count == 1 ? 1 : (int)fmin(ceil(bytes / SWEEP_BYTES), steps);
 }
@@ -38,9 +40,10 @@ static int specify_output(const em_run_inputs *inputs, const char *path, const e
                           em_run_plan *p)
 {
     const em_plan_outline *outline = &p->plan->outline;
+    const int stride = earlier ? earlier->stride : default_stride(inputs->incident, outline->step);
     p->resolved.step = outline->step;
     if (p->resolved.output.every == EM_EVERY_UNSET)
-        p->resolved.output.every = default_every(inputs, outline->expected_steps);
+        p->resolved.output.every = default_every(inputs, outline->expected_steps, stride);
     p->output = (em_output_spec){
         .path = path,
         .mesh = inputs->mesh,
@@ -48,9 +51,10 @@ static int specify_output(const em_run_inputs *inputs, const char *path, const e
         .step = outline->step,
         .requested_steps = p->resolved.steps,
         .every = p->resolved.output.every,
-        .stride = earlier ? earlier->stride : default_stride(inputs->incident, outline->step),
+        .stride = stride,
         .spline_order = p->resolved.solver.spline_order,
-        .wave_count = inputs->wave_count};
+        .wave_count = inputs->wave_count,
+        .sweep = inputs->sweep};
     char *text = NULL;
     TRY(em_case_text(&p->resolved, &p->pool, &text));
     return em_plan_comment(&p->plan->method, &p->planned.solver, &p->pool, text,

@@ -47,7 +47,8 @@ static int claim_files(em_run *run, bool dry, em_summary *earlier)
                            earlier));
     if (earlier->wave_count == 0)
         return ECHOMOT_OK;
-    return em_run_inputs_follow_mesh(inputs, run->files.names.result, earlier->identity.mesh_checksum);
+    TRY(em_run_inputs_follow_mesh(inputs, run->files.names.result, earlier->identity.mesh_checksum));
+    return em_run_inputs_follow_sweep(inputs, &earlier->sweep);
 }
 
 static int check_petsc_options(em_run *run)
@@ -119,7 +120,7 @@ static int build_march(em_run *run)
     em_attempt *attempt = &run->attempt;
     em_timers_lap(&run->timers, EM_PHASE_OUTPUT);
     em_log("building the matrices");
-    TRY(em_block_build(&attempt->block, attempt->plan->plan, attempt->plan->length.transit, attempt->output,
+    TRY(em_block_build(&attempt->block, attempt->plan->plan, &attempt->plan->length, attempt->output,
                        &run->timers));
     em_log("marching, %.1f s after the start", em_now() - run->clock.born);
     return ECHOMOT_OK;

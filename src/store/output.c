@@ -16,6 +16,11 @@ static em_h5_shares rows_box(const em_mesh *mesh, int first, int count)
     return (em_h5_shares){{.rank = 2, .count = {count, mesh->rwg_count}, .first = {first}}, 1};
 }
 
+static int listed_waves(const em_output *o)
+{
+    return o->spec.sweep.numbers ? o->spec.sweep.listed : o->spec.wave_count;
+}
+
 int em_output_create(MPI_Comm comm, const em_output_spec *spec, em_output **output)
 {
     TRY(em_agree(comm, EM_CREATE(*output, .comm = comm, .spec = *spec,
@@ -40,8 +45,9 @@ double em_output_bytes(const em_output *output, int capacity)
     const double samples = em_sample_count(capacity, spec->every);
     const double wave = 12 * samples * mesh->triangle_count +
                         4.0 * em_thinning_rows(&output->thinning, capacity) * mesh->rwg_count + 4096;
-    return spec->wave_count * wave + 8 * samples + 24.0 * mesh->vertex_count + 13.0 * mesh->triangle_count +
-           8.0 * mesh->rwg_count + 16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
+    return spec->wave_count * wave + (4.0 * spec->sweep.marched + 17) * spec->sweep.listed + 8 * samples +
+           24.0 * mesh->vertex_count + 13.0 * mesh->triangle_count + 8.0 * mesh->rwg_count +
+           16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
            (output->petsc_options ? (double)strlen(output->petsc_options) : 0) + 32768;
 }
 
@@ -80,24 +86,34 @@ static int define_time(em_h5 *file, const em_output *o)
     return status;
 }
 
+static int define_sweep(em_h5 *file, const em_sweep *sweep)
+{
+    TRY(em_h5_define(file, "/sweep/marched", EM_H5_INT, em_h5_list(sweep->marched), "1", sweep->numbers));
+    return em_h5_define(file, "/sweep/weights", EM_H5_FLOAT, em_h5_table(sweep->listed, sweep->marched), "1",
+                        sweep->weights);
+}
+
 static int define_all(em_h5 *file, const void *output)
 {
     const em_output *o = output;
     const em_mesh *mesh = o->spec.mesh;
-    const int waves = o->spec.wave_count;
+    const int waves = listed_waves(o);
     TRY(em_identity_define(file, &o->spec.identity));
     TRY(em_h5_define_text(file, "/petsc_options", o->petsc_options ? o->petsc_options : ""));
     TRY(define_mesh(file, mesh));
     TRY(define_time(file, o));
     TRY(em_cost_define(file));
+    if (o->spec.sweep.numbers)
+        TRY(define_sweep(file, &o->spec.sweep));
     TRY(em_h5_define(file, "/progress/steps", EM_H5_INT, em_h5_list(waves), "1", NULL));
     TRY(em_h5_define(file, "/progress/finished", EM_H5_BYTE, em_h5_list(waves), "1", NULL));
     TRY(em_h5_define(file, "/progress/residue", EM_H5_DOUBLE, em_h5_list(waves), "1", NULL));
     const em_h5_box current = current_box(mesh, 0, em_sample_count(o->capacity, o->spec.every)).box;
     const em_h5_box rows = em_h5_table(em_thinning_rows(&o->thinning, o->capacity), mesh->rwg_count);
-    for (int w = 0; w < waves; w++) {
-        TRY(em_h5_define(file, em_wave_name(w, "J").text, EM_H5_FLOAT, current, "A/m", NULL));
-        TRY(em_h5_define(file, em_wave_name(w, "coefficients").text, EM_H5_FLOAT, rows, "A/m", NULL));
+    for (int w = 0; w < o->spec.wave_count; w++) {
+        TRY(em_h5_define(file, em_output_name(&o->spec, w, "J").text, EM_H5_FLOAT, current, "A/m", NULL));
+        TRY(em_h5_define(file, em_output_name(&o->spec, w, "coefficients").text, EM_H5_FLOAT, rows, "A/m",
+                         NULL));
     }
     return ECHOMOT_OK;
 }
@@ -106,17 +122,18 @@ static int define_all(em_h5 *file, const void *output)
 
 static int write_progress_with(const em_output *o, em_h5 *file, em_pool *pool)
 {
-    const int waves = o->spec.wave_count;
+    const int waves = listed_waves(o);
     double *residue;
     int *steps;
     uint8_t *finished;
     TRY(em_agree(o->comm, EM_ALLOC(pool, residue, waves)));
     TRY(em_agree(o->comm, EM_ALLOC(pool, steps, waves)));
     TRY(em_agree(o->comm, EM_ALLOC(pool, finished, waves)));
-    for (int w = 0; w < waves; w++) {
-        residue[w] = o->progress[w].residue;
-        steps[w] = o->progress[w].steps;
-        finished[w] = o->progress[w].finished;
+    for (int w = 0; w < o->spec.wave_count; w++) {
+        const int number = em_sweep_number(&o->spec.sweep, w);
+        residue[number] = o->progress[w].residue;
+        steps[number] = o->progress[w].steps;
+        finished[number] = o->progress[w].finished;
     }
     TRY(em_h5_write_once(file, "/progress/residue", EM_H5_DOUBLE, em_h5_list(waves), residue));
     TRY(em_h5_write_once(file, "/progress/steps", EM_H5_INT, em_h5_list(waves), steps));
@@ -156,9 +173,9 @@ static int copy_waves(const em_output *o, em_h5 *old, em_h5 *draft, em_pool *poo
         const int steps = o->progress[w].steps;
         if (steps == 0)
             continue;
-        TRY(copy_box(old, draft, em_wave_name(w, "J").text,
+        TRY(copy_box(old, draft, em_output_name(&o->spec, w, "J").text,
                      current_box(o->spec.mesh, 0, em_sample_count(steps, o->spec.every)), batch, buffer));
-        TRY(copy_box(old, draft, em_wave_name(w, "coefficients").text,
+        TRY(copy_box(old, draft, em_output_name(&o->spec, w, "coefficients").text,
                      rows_box(o->spec.mesh, 0, em_thinning_rows(&o->thinning, steps)), batch, buffer));
     }
     return write_progress(o, draft);
@@ -175,8 +192,9 @@ int em_output_rebuild(em_output *output, int capacity)
     TRY(em_h5_close(&output->file));
     output->capacity = capacity;
     em_h5 draft = {0}, old = {0};
-    TRY(em_h5_draft(output->comm, output->spec.path, EM_RESULT_FORMAT, EM_RESULT_VERSION,
-                    em_output_bytes(output, capacity), define_all, output, &draft));
+    TRY(em_h5_draft(output->comm, output->spec.path, EM_RESULT_FORMAT,
+                    output->spec.sweep.numbers ? EM_RESULT_VERSION : 1, em_output_bytes(output, capacity),
+                    define_all, output, &draft));
     em_pool pool = {0};
     const int copied = copy_waves(output, &old, &draft, &pool);
     em_pool_free(&pool);
@@ -187,13 +205,13 @@ int em_output_rebuild(em_output *output, int capacity)
 
 int em_output_write_current(em_output *output, int wave, int first, int count, const float *current)
 {
-    return em_h5_write_shares(&output->file, em_wave_name(wave, "J").text,
+    return em_h5_write_shares(&output->file, em_output_name(&output->spec, wave, "J").text,
                               current_box(output->spec.mesh, first, count), current);
 }
 
 int em_output_write_rows(em_output *output, int wave, int first, int count, const float *rows)
 {
-    return em_h5_write_shares(&output->file, em_wave_name(wave, "coefficients").text,
+    return em_h5_write_shares(&output->file, em_output_name(&output->spec, wave, "coefficients").text,
                               rows_box(output->spec.mesh, first, count), rows);
 }
 

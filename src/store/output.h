@@ -15,8 +15,16 @@ typedef struct {
     em_identity identity;
     double step;
     int requested_steps; /* 0: until the current has died away */
-    int every, stride, spline_order, wave_count;
+    int every, stride, spline_order;
+    int wave_count; /* of the marched waves, which the functions here count from 0 */
+    em_sweep sweep; /* only rank 0 needs its weights */
 } em_output_spec;
+
+/** In the file, a marched wave has the number that the case gives it. */
+static inline em_wave_dataset em_output_name(const em_output_spec *spec, int wave, const char *dataset)
+{
+    return em_wave_name(em_sweep_number(&spec->sweep, wave), dataset);
+}
 
 typedef struct {
     em_pool pool;

@@ -64,14 +64,21 @@ static int load(em_result *r, const char *path)
     TRY(em_summary_read(&r->file, &r->pool, &summary));
     TRY(read_mesh(r));
     TRY(em_thinning_create(&r->pool, summary.stride, &r->thinning));
+    const int listed = summary.sweep.numbers ? summary.sweep.listed : summary.wave_count;
+    em_wave_progress *progress;
+    TRY(EM_ALLOC(&r->pool, progress, listed));
+    for (int w = 0; w < summary.wave_count; w++)
+        progress[em_sweep_number(&summary.sweep, w)] = summary.progress[w];
     r->outline = (em_result_outline){.case_text = summary.identity.case_text,
                                      .mesh = &r->mesh,
                                      .step = summary.step,
                                      .spline_order = summary.spline_order,
                                      .stride = summary.stride,
                                      .band_top = em_thinning_band(&r->thinning) / summary.step,
-                                     .wave_count = summary.wave_count,
-                                     .progress = summary.progress};
+                                     .requested_steps = summary.requested_steps,
+                                     .wave_count = listed,
+                                     .progress = progress,
+                                     .sweep = summary.sweep};
     return ECHOMOT_OK;
 }
 
@@ -161,14 +168,22 @@ static double complex row_phase(const em_result *r, double frequency, int row, i
     return row < rows - 1 ? phase : phase / (1 - cexp(I * turn)); /* the last is held: a geometric series */
 }
 
-/* Adds to one frequency's spectrum the `count` rows that were read, which start at `first`, of `rows`. */
-static void transform_rows(const em_result *r, double frequency, int first, int count, int rows,
+static double faded(const em_result *r, int row, int steps, int fade)
+{
+    const double left = steps - (double)(row - r->thinning.lead) * r->thinning.stride;
+    return fade == 0 || left >= fade ? 1 : left <= 0 ? 0 : pow(sin(M_PI / 2 * left / fade), 2);
+}
+
+/* Adds to one frequency's spectrum the `count` rows that were read, which start at `first`. */
+static void transform_rows(const em_result *r, double frequency, int first, int count, int steps, int fade,
                            double complex *spectrum)
 {
+    const int rows = em_thinning_rows(&r->thinning, steps);
     const em_global rwgs = r->mesh.rwg_count;
     const double complex scale = spectral_scale(r, frequency);
     for (int i = 0; i < count; i++) {
-        const double complex weight = scale * row_phase(r, frequency, first + i, rows);
+        const double complex weight =
+            scale * faded(r, first + i, steps, fade) * row_phase(r, frequency, first + i, rows);
         const float *row = r->rows + (size_t)i * rwgs;
         for (em_global f = 0; f < rwgs; f++)
             spectrum[f] += weight * (double)row[f];
@@ -184,7 +199,7 @@ static int check_spectrum(const em_result *result, int wave, int count, const do
     return check_wave(result, wave);
 }
 
-int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
+int em_result_spectrum(em_result *result, int wave, int fade, int count, const double *frequency,
                        double complex *spectrum)
 {
     TRY(check_spectrum(result, wave, count, frequency));
@@ -197,7 +212,8 @@ int em_result_spectrum(em_result *result, int wave, int count, const double *fre
         TRY(read_rows(result, wave, first, taken, (em_share){0, rwgs}));
 #pragma omp parallel for
         for (int k = 0; k < count; k++)
-            transform_rows(result, frequency[k], first, taken, rows, spectrum + (size_t)k * rwgs);
+            transform_rows(result, frequency[k], first, taken, result->outline.progress[wave].steps, fade,
+                           spectrum + (size_t)k * rwgs);
     }
     return ECHOMOT_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef EM_RESULT_H
 #define EM_RESULT_H
 
+#include "incident/sweep.h"
 #include "mesh/mesh.h"
 
 #include <complex.h>
@@ -16,14 +17,16 @@ typedef struct {
 } em_wave_progress;
 
 typedef struct {
-    const char *case_text; /* the resolved case */
-    const em_mesh *mesh;   /* with its RWG functions */
-    double step;           /* seconds */
-    int spline_order;      /* d, of the B-splines in time; 2 unless the case chose otherwise */
-    int stride;            /* steps between the stored coefficients */
-    double band_top;       /* Hz; the stored coefficients hold all frequencies up to this one */
-    int wave_count;
-    const em_wave_progress *progress; /* by wave */
+    const char *case_text;            /* the resolved case */
+    const em_mesh *mesh;              /* with its RWG functions */
+    double step;                      /* seconds */
+    int spline_order;                 /* d, of the B-splines in time; 2 unless the case chose otherwise */
+    int stride;                       /* steps between the stored coefficients */
+    double band_top;                  /* Hz; the stored coefficients hold all frequencies up to this one */
+    int requested_steps;              /* time.steps, or 0 */
+    int wave_count;                   /* that the case lists */
+    const em_wave_progress *progress; /* by wave; one that is interpolated has no steps here */
+    em_sweep sweep;
 } em_result_outline;
 
 /** ECHOMOT_ERR_INPUT, naming the cause, if the file is missing, damaged, foreign or of a later format. */
@@ -46,9 +49,10 @@ int em_result_coefficients(em_result *result, int wave, int first_step, int step
 /**
  * Fills `spectrum` [count][rwg_count] with the integral of J(t) exp(-2 pi i frequency t) dt, in A s / m, for
  * frequencies in (0, band_top]. The spline and the file's filter are accounted for exactly. A current that
- * has not died away is held at its last value, so that a static residue adds no false radiation.
+ * has not died away is held at its last value, so that a static residue adds no false radiation. Unless
+ * `fade` is 0, it is instead faded out over its last so many steps, by half a Hann window.
  */
-int em_result_spectrum(em_result *result, int wave, int count, const double *frequency,
+int em_result_spectrum(em_result *result, int wave, int fade, int count, const double *frequency,
                        double complex *spectrum);
 
 /** The same, [count][moments], for sums of the coefficients with `weight` [moments][rwg_count]. */

@@ -3,6 +3,23 @@
 #include "base/ranks/replica.h"
 #include "store/thinning.h"
 
+static int read_sweep(em_h5 *file, em_pool *pool, int listed, em_sweep *sweep)
+{
+    em_h5_box shape;
+    TRY(em_h5_read_shape(file, "/sweep/marched", 1, &shape));
+    if (shape.count[0] < 1 || shape.count[0] > listed)
+        return em_h5_damaged(file, "/sweep/marched");
+    *sweep = (em_sweep){.listed = listed, .marched = (int)shape.count[0]};
+    TRY(EM_ALLOC(pool, sweep->numbers, sweep->marched));
+    TRY(em_h5_read(file, "/sweep/marched", EM_H5_INT, shape, sweep->numbers));
+    for (int w = 0; w < sweep->marched; w++)
+        if (sweep->numbers[w] <= (w > 0 ? sweep->numbers[w - 1] : -1) || sweep->numbers[w] >= listed)
+            return em_h5_damaged(file, "/sweep/marched");
+    TRY(EM_ALLOC(pool, sweep->weights, (size_t)listed * (size_t)sweep->marched));
+    return em_h5_read(file, "/sweep/weights", EM_H5_FLOAT, em_h5_table(listed, sweep->marched),
+                      sweep->weights);
+}
+
 static int read_progress(em_h5 *file, em_pool *pool, em_summary *s)
 {
     em_h5_box shape;
@@ -18,10 +35,16 @@ static int read_progress(em_h5 *file, em_pool *pool, em_summary *s)
     TRY(em_h5_read(file, "/progress/finished", EM_H5_BYTE, shape, finished));
     TRY(em_h5_read(file, "/progress/steps", EM_H5_INT, shape, steps));
     TRY(em_h5_read(file, "/progress/residue", EM_H5_DOUBLE, shape, residue));
+    s->sweep = (em_sweep){0};
+    if (em_h5_holds(file, "/sweep")) {
+        TRY(read_sweep(file, pool, s->wave_count, &s->sweep));
+        s->wave_count = s->sweep.marched;
+    }
     for (int w = 0; w < s->wave_count; w++) {
-        if (steps[w] < 0 || steps[w] > s->capacity)
+        const int number = em_sweep_number(&s->sweep, w);
+        if (steps[number] < 0 || steps[number] > s->capacity)
             return em_h5_damaged(file, "/progress/steps");
-        s->progress[w] = (em_wave_progress){steps[w], finished[w] != 0, residue[w]};
+        s->progress[w] = (em_wave_progress){steps[number], finished[number] != 0, residue[number]};
     }
     return ECHOMOT_OK;
 }
@@ -62,5 +85,8 @@ int em_summary_share(MPI_Comm comm, const char *path, em_pool *pool, em_summary 
     MPI_Bcast(summary, sizeof *summary, MPI_BYTE, 0, comm);
     TRY(EM_BROADCAST(comm, pool, summary->identity.case_text));
     TRY(EM_BROADCAST(comm, pool, summary->petsc_options));
+    TRY(EM_BROADCAST(comm, pool, summary->sweep.numbers));
+    if (rank > 0)
+        summary->sweep.weights = NULL;
     return EM_BROADCAST(comm, pool, summary->progress);
 }

@@ -43,11 +43,11 @@ static void put_mesh(FILE *xml, const em_output *o)
 static void put_current(FILE *xml, const em_output *o, int wave, int sample)
 {
     const int triangles = o->spec.mesh->triangle_count, samples = em_sample_count(o->capacity, o->spec.every);
-    const em_wave_dataset dataset = em_wave_name(wave, "J");
+    const em_wave_dataset dataset = em_output_name(&o->spec, wave, "J");
     if (o->spec.wave_count == 1)
         fputs(" <Attribute Name=\"J\"", xml);
     else
-        fprintf(xml, " <Attribute Name=\"J%d\"", wave);
+        fprintf(xml, " <Attribute Name=\"J%d\"", em_sweep_number(&o->spec.sweep, wave));
     fprintf(xml, " AttributeType=\"Vector\" Center=\"Cell\">\n  <DataItem Type=\"HyperSlab\"");
     fprintf(xml, " Dimensions=\"%d 3\" NumberType=\"Float\" Precision=\"4\"", triangles);
     put_dataset(xml, o, dataset.text);

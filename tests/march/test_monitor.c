@@ -23,8 +23,8 @@ static outcome follow(history *norm, history *change, bool may_end)
     for (int b = 0; b < STEPS; b++) {
         const double t = (double)(b - PASSED) / TRANSIT;
         const double size = t < -0.5 ? 0 : t <= 0 ? 1 : norm(t);
-        const em_verdict verdict =
-            em_monitor_add(&monitor, b, (em_step_norms){size, change && t > 0 ? change(t) : 0});
+        const em_verdict verdict = em_monitor_add(
+            &monitor, b, (em_step_norms){.current = size, .change = change && t > 0 ? change(t) : 0});
         if (verdict != EM_MONITOR_SOUND || (may_end && em_monitor_died_away(&monitor, b + 1)))
             return (outcome){verdict, t};
     }

@@ -83,7 +83,7 @@ static void check_spectrum(em_result *result, int wave, double bound)
     const double frequency[] = {0.05, 1, 2, 3}, area = SIGMA * sqrt(2 * M_PI);
     double complex spectrum[4][RWGS];
     CHECK(em_result_get_outline(result)->mesh->rwg_count == RWGS);
-    CHECK_OK(em_result_spectrum(result, wave, 4, frequency, spectrum[0]));
+    CHECK_OK(em_result_spectrum(result, wave, 0, 4, frequency, spectrum[0]));
     for (int k = 0; k < 4; k++)
         for (em_global f = 0; f < RWGS; f++) {
             const double omega = 2 * M_PI * frequency[k], x = omega * STEP / 2;
@@ -141,7 +141,7 @@ static void check_held_current(const char *path, const em_mesh *mesh, int stride
     exact *= STEP * pow(sin(x) / x, 3) * cexp(-3 * I * x) / (1 - cexp(-2 * I * x));
     em_result *result;
     CHECK_OK(em_result_open(path, &result));
-    CHECK_OK(em_result_spectrum(result, 0, 1, &frequency, spectrum));
+    CHECK_OK(em_result_spectrum(result, 0, 0, 1, &frequency, spectrum));
     CHECK_BELOW(cabs(spectrum[0] - exact), 1e-4 * cabs(exact));
     em_result_close(&result);
     MPI_Barrier(MPI_COMM_WORLD);

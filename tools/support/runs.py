@@ -28,7 +28,7 @@ class Run:
 
     def levels(self) -> str:
         """The orders in space and time, from the top level down."""
-        rows = re.findall(r"^ +\d+ +\S+ +\d+ +\d+ +\d+ +(\d+) +(\d+)(?:  top)?$", self.log, re.MULTILINE)
+        rows = re.findall(r"^ +\d+ +\S+ +\d+ +\d+ +\d+ +(\d+) +(\d+)(?:  top.*)?$", self.log, re.MULTILINE)
         return " ".join(f"{space}/{order}" for space, order in rows) or "direct"
 
     def plan(self) -> dict[str, object]:

@@ -13,7 +13,6 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -22,8 +21,6 @@ sys.path.append(str(Path(__file__).resolve().parents[1]))
 from bodies import write_body
 from support.program import (PROJECT, add_program_option, add_set_option, cpu_seconds, output_of, settings,
                              table)
-
-FILTER_ROWS = 14  # of the stored coefficients, after the last step
 
 
 class Problem(NamedTuple):
@@ -34,7 +31,7 @@ class Problem(NamedTuple):
 
 AIRCRAFT = ((2.58e9, "IV.A.s1.fx1", 0.2), (5.12e9, "IV.A.s1.f10", 0.4), (7e9, "IV.A.s1.fx2", 0.5),
             (10.25e9, "IV.A.s1.fx3", 0.8))
-AIRCRAFT_CASE = "[incident]\ntheta = 90\nphi = 5:175:24\npolarization = theta, phi\n"
+AIRCRAFT_CASE = "[incident]\ntheta = 90\nphi = 5:175:24\npolarization = theta, phi\nmin_frequency = 2.5e9\n"
 PROBLEMS = {
     "almond_3.5": Problem("almond", ((3.5e9, "III.A.s1.fx1", 0.2),)),
     "almond_7": Problem("almond", ((7e9, "III.A.s1.fx3", 0.5),), edge=0.005),
@@ -51,15 +48,6 @@ def find(folder: Path, name: str) -> Path:
     sys.exit(f"there is no {name} under {folder}")
 
 
-def fade_out(result: Path) -> None:
-    """Lets the stored current sink to zero over the run's last 45%, so that the cut adds no ripple."""
-    with h5py.File(result, "r+") as file:
-        for wave in file["waves"].values():
-            rows = len(wave["coefficients"])
-            share = np.clip((np.arange(rows) - 0.55 * rows) / (0.45 * rows - FILTER_ROWS), 0, 1)
-            wave["coefficients"][...] *= np.cos(np.pi / 2 * share)[:, None] ** 2
-
-
 def solve(problem: Problem, result: Path, options: argparse.Namespace) -> None:
     keys = [f"output.file={result}", f"incident.max_frequency={problem.references[-1][0]}"]
     case = PROJECT / f"inputs/{problem.body}.ini"
@@ -70,11 +58,7 @@ def solve(problem: Problem, result: Path, options: argparse.Namespace) -> None:
     if problem.edge:
         write_body(result.with_suffix(".off"), problem.body, problem.edge)
         keys.append(f"mesh.file={result.with_suffix('.off')}")
-    if options.fade:
-        keys.append(f"time.steps={options.fade}")
     output_of(options.echomot, "run", case, *settings(keys + options.set))
-    if options.fade:
-        fade_out(result)
 
 
 def compare(rows: np.ndarray, reference_name: str, title: str, data: Path, picture: Path) -> list[float]:
@@ -125,9 +109,6 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="a folder that holds the suite's files, at any depth")
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS)[:4],
                         help="by default, all but the aircraft")
-    parser.add_argument("--fade", type=int, metavar="STEPS",
-                        help="march only so many steps and fade the current out, where a body rings far "
-                             "below the frequencies wanted")
     parser.add_argument("--output", type=Path, default=Path("."), help="the folder for curves and pictures")
     add_program_option(parser)
     add_set_option(parser)

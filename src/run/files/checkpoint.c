@@ -38,7 +38,7 @@ int em_run_checkpoint_write(em_block *block, const char *path)
                                      .step = block->step,
                                      .history = em_min(block->step, em_march_horizon(block->march)),
                                      .span = output->thinning.span,
-                                     .monitor_size = em_monitor_size(block->monitors[0].transit),
+                                     .monitor_size = em_run_watch_size(block->length),
                                      .trend_size = EM_TREND_SIZE,
                                      .rwg_count = output->spec.mesh->rwg_count};
     em_checkpoint checkpoint;
@@ -58,7 +58,7 @@ static int open_and_check(const char *path, const em_run_plan *plan, const em_ou
     TRY(em_restart_check_inputs(path, &head->identity, &plan->resolved, spec->identity.mesh_checksum));
     TRY(em_restart_check_plan(path, &head->identity, spec->identity.plan_checksum));
     if (head->rwg_count != spec->mesh->rwg_count || head->waves > spec->wave_count - head->first_wave ||
-        head->span != output->thinning.span || head->monitor_size != em_monitor_size(plan->length.transit) ||
+        head->span != output->thinning.span || head->monitor_size != em_run_watch_size(&plan->length) ||
         (head->trend_size != 0 && head->trend_size != EM_TREND_SIZE))
         return em_h5_damaged(&checkpoint->file, "the state of its waves");
     return ECHOMOT_OK;
