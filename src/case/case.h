@@ -42,6 +42,7 @@ typedef struct {
     em_order_list space_order; /* 3 to 12 */
     em_order_list time_order;  /* 3 to 65 */
     int wave_block;            /* waves marched together */
+    int wave_groups;           /* of ranks, each of which marches its own waves */
     double memory;             /* bytes that a rank may use */
     int replans;               /* no key: how often the run has been planned again because its current grew */
 } em_solver_options;

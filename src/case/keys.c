@@ -94,6 +94,7 @@ const em_key em_keys[] = {
     {SOLVER(space_order, ORDERS), FROM_TO(3, 12), .forms = EM_FORM_TOLERANCE},
     {SOLVER(time_order, ORDERS), FROM_TO(3, 65), .forms = EM_FORM_TOLERANCE},
     {SOLVER(wave_block, INTEGER), FROM_TO(1, EM_MAX_WAVES), .restart_may_change = true},
+    {SOLVER(wave_groups, INTEGER), FROM_TO(1, EM_MAX_WAVES), .restart_may_change = true},
     {SOLVER(memory, BYTES), .restart_may_change = true},
 
     {OUTPUT(file, PATH)},

@@ -1,1 +1,1 @@
-target_sources(echomot_core PRIVATE excitation.c march.c monitor.c norm.c settling.c)
+target_sources(echomot_core PRIVATE excitation.c march.c monitor.c norm.c scatter.c settling.c)

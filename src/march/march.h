@@ -7,6 +7,7 @@
 
 #include "base/timers.h"
 #include "march/norm.h"
+#include "march/scatter.h"
 #include "plan/plan.h"
 
 typedef struct em_march em_march;
@@ -23,9 +24,6 @@ int em_march_step(em_march *march, em_step_norms *norms);
 
 /** How many of the latest J^b the march keeps; they suffice to resume it. Not collective. */
 int em_march_horizon(const em_march *march);
-
-/** A scatter between the solver's rows, on whichever rank, and this rank's list of RWG functions. */
-typedef struct em_march_scatter em_march_scatter;
 
 /** `rwg` lists `count` different functions in the mesh's numbering, in any order. The march owns it. */
 int em_march_add_scatter(em_march *march, em_local count, const em_global *rwg, em_march_scatter **scatter);

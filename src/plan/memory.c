@@ -1,8 +1,14 @@
 #include "plan/memory.h"
 
-/* More than 16 waves at a time are no faster. A block may fill this share of a rank's memory. */
+/* More than 16 waves at a time are no faster. */
 enum { MOST_WAVES = 16 };
-static const double BLOCK_MEMORY = 0.7;
+
+/*
+ * A block shares the reading of the matrices, but each wave has its own far field. Where a wave's memory is
+ * many times theirs, it is no faster for that: so a block's waves take at most about this many times the
+ * rest.
+ */
+static const double MOST_OVER_SHARED = 4, SMALL_BLOCK_BYTES = 1e9;
 
 int em_plan_predict_costs(const em_plan_method *method, const em_partition *partition, int threads,
                           em_pool *pool, em_plan_costs *costs)
@@ -35,7 +41,10 @@ double em_plan_peak_bytes(const em_plan_costs *costs, int wave_block)
 int em_plan_choose_wave_block(const em_plan_costs *costs, int waves, double bytes_per_rank)
 {
     int block = em_min(waves, MOST_WAVES);
-    while (block > 1 && em_plan_peak_bytes(costs, block) > BLOCK_MEMORY * bytes_per_rank)
+    const em_footprint *memory = &costs->of_rank[0].memory;
+    block = (int)fmin(block,
+                      ceil(fmax(SMALL_BLOCK_BYTES, MOST_OVER_SHARED * memory->shared) / (memory->wave + 1)));
+    while (block > 1 && em_plan_peak_bytes(costs, block) > EM_BLOCK_MEMORY * bytes_per_rank)
         block--;
     return em_divide_up(waves, em_divide_up(waves, block));
 }

@@ -5,6 +5,9 @@
 #include "plan/cost_model.h"
 #include "plan/method.h"
 
+/** A block of waves may fill this share of a rank's memory. */
+static const double EM_BLOCK_MEMORY = 0.7;
+
 typedef struct {
     int ranks;
     em_rank_cost *of_rank;

@@ -2,6 +2,7 @@
 
 #include "incident/sweep.h"
 #include "plan/record.h"
+#include "plan/sharing.h"
 #include "plan/spectrum.h"
 #include "plan/step.h"
 #include "solve/solve.h"
@@ -44,14 +45,17 @@ static int divide_among_ranks(em_plan *plan)
 {
     const em_resources *resources = &plan->resources;
     TRY(em_rows_create(plan->method.tree, &plan->rows));
-    TRY(em_partition_create(plan->rows, resources->ranks, &plan->partition));
     plan->method.counts.ranks_per_node = resources->ranks_per_node;
-    TRY(em_plan_predict_costs(&plan->method, plan->partition, resources->threads, &plan->pool, &plan->costs));
-    const int waves = em_incident_wave_count(plan->incident), given = plan->spec->solver.wave_block;
-    plan->outline.wave_block =
-        given > 0 ? em_min(waves, given)
-                  : em_plan_choose_wave_block(&plan->costs, waves, resources->bytes_per_rank);
-    return ECHOMOT_OK;
+    const em_sharing_problem problem = {&plan->spec->solver,          resources->ranks,
+                                        resources->threads,           em_incident_wave_count(plan->incident),
+                                        plan->outline.expected_steps, resources->bytes_per_rank};
+    em_sharing sharing = {0};
+    const int status = em_plan_sharing(&problem, &plan->method, plan->rows, &plan->pool, &sharing);
+    plan->partition = sharing.partition;
+    plan->costs = sharing.costs;
+    plan->outline.wave_block = sharing.wave_block;
+    plan->outline.wave_groups = sharing.groups;
+    return status;
 }
 
 static int check_solve(const em_plan *plan)
@@ -61,7 +65,7 @@ static int check_solve(const em_plan *plan)
     for (int rank = 0; rank < plan->partition->ranks; rank++)
         most = em_max(most, start[rank + 1] - start[rank]);
     return em_solve_check_size(most * plan->method.counts.near.z1_entries,
-                               (double)plan->rows->count * plan->outline.wave_block);
+                               (double)plan->rows->count * em_plan_group_block(plan));
 }
 
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
@@ -121,12 +125,13 @@ int em_plan_pulse_end(const em_plan *plan, int wave)
 
 int em_plan_check_memory(const em_plan *plan)
 {
-    const double needed = em_plan_peak_bytes(&plan->costs, plan->outline.wave_block);
+    const double needed = em_plan_peak_bytes(&plan->costs, em_plan_group_block(plan));
     if (needed <= plan->resources.bytes_per_rank)
         return ECHOMOT_OK;
     const em_solver_options *options = &plan->spec->solver;
     const char *advice =
-        plan->outline.wave_block > 1           ? "lower solver.wave_block"
+        em_plan_group_block(plan) > 1          ? "lower solver.wave_block"
+        : plan->outline.wave_groups > 1        ? "lower solver.wave_groups"
         : options->order && plan->outline.fast ? "set a solver.tolerance instead of solver.order"
         : plan->outline.fast                   ? "raise solver.tolerance"
         : options->method == EM_METHOD_DIRECT && !em_plan_why_not_fmm(options) ? "set solver.method = auto"

@@ -7,7 +7,7 @@
 #include "plan/memory.h"
 #include "plan/method.h"
 
-/** What a run may use. Only the number of waves in a block, and a refusal, depend on it; J does not. */
+/** What a run may use. Only the blocks and groups of waves, and a refusal, depend on it; J does not. */
 typedef struct {
     int ranks, threads;
     double bytes_per_rank;
@@ -18,7 +18,8 @@ typedef struct {
 typedef struct {
     double step;        /* seconds */
     int expected_steps; /* the case's steps, or an estimate of when the current will have died away */
-    int wave_block;     /* waves marched together */
+    int wave_block;     /* waves marched together, by all groups */
+    int wave_groups;    /* of ranks; see march/groups.h */
     double transit;     /* seconds that light takes along the diagonal of the body's box */
     bool fast;          /* false: the direct method */
     uint64_t checksum;  /* of every choice that J depends on; the same on any number of ranks */
@@ -40,7 +41,7 @@ typedef struct {
     em_plan_outline outline;
     em_plan_method method;
     em_rows *rows;
-    em_partition *partition;
+    em_partition *partition; /* among one wave group's ranks, as are the costs */
     em_plan_costs costs;
 } em_plan;
 
@@ -59,6 +60,12 @@ void em_plan_destroy(em_plan **plan);
  */
 int em_plan_replicate(const em_replicator *to, const em_case *spec, const em_mesh *mesh,
                       const em_incident *incident, em_plan **plan);
+
+/** The most waves that one group marches at a time. */
+static inline int em_plan_group_block(const em_plan *plan)
+{
+    return em_divide_up(plan->outline.wave_block, plan->outline.wave_groups);
+}
 
 /** The steps that cover a time, in seconds. */
 int em_plan_steps_in(const em_plan *plan, double seconds);

@@ -1,6 +1,7 @@
 #include "plan/print.h"
 
 #include "base/cpu.h"
+#include "plan/sharing.h"
 
 /* How much longer the kernels take than with AVX-512, and how well threads share a rank's work. */
 static const double SLOWDOWN[EM_ISA_COUNT] = {4, 1.7, 1}, THREAD_EFFICIENCY = 0.92;
@@ -71,11 +72,11 @@ static void print_spread(FILE *stream, const char *name, spread s)
 
 static void print_ranks(const em_plan *plan, FILE *stream)
 {
-    const int ranks = plan->resources.ranks;
+    const int ranks = plan->costs.ranks;
     spread work = {0}, memory = {0}, near = {0}, m2l = {0}, currents = {0}, moments = {0}, transposed = {0};
     for (const em_rank_cost *f = plan->costs.of_rank; f < plan->costs.of_rank + ranks; f++) {
         include(&work, em_cost_model_step_seconds(f), ranks);
-        include(&memory, 1e-9 * em_cost_model_peak_bytes(f, plan->outline.wave_block), ranks);
+        include(&memory, 1e-9 * em_cost_model_peak_bytes(f, em_plan_group_block(plan)), ranks);
         include(&near, f->step[EM_PHASE_NEAR_MARCH].multiply_adds, ranks);
         include(&m2l, f->step[EM_PHASE_M2L].multiply_adds, ranks);
         include(&currents, f->step[EM_PHASE_NEAR_MARCH].message_bytes, ranks);
@@ -96,10 +97,9 @@ static void print_ranks(const em_plan *plan, FILE *stream)
 
 static double predict_seconds(const em_plan *plan)
 {
-    const double steps = (double)plan->outline.expected_steps * em_incident_wave_count(plan->incident);
-    double most = 0;
-    for (const em_rank_cost *f = plan->costs.of_rank; f < plan->costs.of_rank + plan->resources.ranks; f++)
-        most = fmax(most, f->setup_seconds + steps * em_cost_model_wave_seconds(f, plan->outline.wave_block));
+    const em_plan_outline *o = &plan->outline;
+    const double most = em_plan_core_seconds(&plan->costs, o->wave_groups, o->wave_block,
+                                             em_incident_wave_count(plan->incident), o->expected_steps);
     return START_SECONDS +
            most * SLOWDOWN[em_cpu_isa()] / (1 + THREAD_EFFICIENCY * (plan->resources.threads - 1));
 }
@@ -118,8 +118,11 @@ void em_plan_print(const em_plan *plan, FILE *stream)
             plan->outline.expected_steps, plan->outline.step);
     if (waves > 1)
         fprintf(stream, " for each of %d waves, %d at a time", waves, plan->outline.wave_block);
+    if (plan->outline.wave_groups > 1)
+        fprintf(stream, ", in %d groups of %d rank%s", plan->outline.wave_groups, plan->costs.ranks,
+                plan->costs.ranks > 1 ? "s" : "");
     fprintf(stream, "\n\nprediction\n  memory: %.3g GB on the largest rank\n  time: %.1f s\n",
-            1e-9 * em_plan_peak_bytes(&plan->costs, plan->outline.wave_block), predict_seconds(plan));
-    if (plan->resources.ranks > 1)
+            1e-9 * em_plan_peak_bytes(&plan->costs, em_plan_group_block(plan)), predict_seconds(plan));
+    if (plan->costs.ranks > 1)
         print_ranks(plan, stream);
 }

@@ -120,6 +120,15 @@ int em_disk_sync(const char *path)
     return cause ? cannot_write(path, cause) : ECHOMOT_OK;
 }
 
+void em_disk_write_behind(const char *path)
+{
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return;
+    (void)sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
+    close(file);
+}
+
 int em_disk_publish(const char *draft, const char *path)
 {
     TRY(em_disk_sync(draft));

@@ -30,6 +30,10 @@ int em_disk_check_room(const char *path, double bytes);
 /** Returns once this node's writes to the file are on the disk. */
 int em_disk_sync(const char *path);
 
+/** Has the system begin to put this node's writes on the disk, and does not wait. A later sync reports
+ * failures. */
+void em_disk_write_behind(const char *path);
+
 /** Puts the finished draft in the place of `path`, at once and for good. */
 int em_disk_publish(const char *draft, const char *path);
 

@@ -6,6 +6,9 @@
 
 enum { TILE = 512 };
 
+/* Each time that so many more bytes have been written, the disk starts on them while the march goes on. */
+static const double BEHIND_BYTES = 32e6;
+
 /* What one RWG function adds to J at a centroid. */
 typedef struct {
     em_local function;
@@ -24,6 +27,7 @@ struct em_recorder {
     int written, next; /* steps [written, next) are buffered in `recent` */
     float *recent;     /* [EM_SPLINE_TAIL + batch][wave][function], from step written - EM_SPLINE_TAIL */
     float *sums;       /* [wave][row_room][share], from row written / stride */
+    double behind;     /* the bytes written by all ranks since the disk last started */
     float *scratch;    /* what is about to be written */
 };
 
@@ -228,6 +232,12 @@ static int write_batch(em_recorder *r)
     }
     memmove(r->recent, coefficients_at(r, r->next - EM_SPLINE_TAIL, 0),
             sizeof(float) * EM_SPLINE_TAIL * r->waves * r->function_count);
+    r->behind += (em_output_bytes(r->output, r->next) - em_output_bytes(r->output, r->written)) * r->waves /
+                 r->output->spec.wave_count;
+    if (r->behind > BEHIND_BYTES) {
+        em_disk_write_behind(r->output->spec.path);
+        r->behind = 0;
+    }
     r->written = r->next;
     return ECHOMOT_OK;
 }

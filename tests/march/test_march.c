@@ -23,7 +23,7 @@ static void start(job *j, MPI_Comm comm, const em_mesh *mesh, const char *solver
     char text[500];
     snprintf(text, sizeof text,
              "[medium]\nepsilon=1\nmu=1\n[incident]\ntheta=40\nphi=10,200\npolarization=phi\nsigma=0.3\n"
-             "[time]\nstep=0.04\n[solver]\n%s",
+             "[time]\nstep=0.04\n[solver]\nwave_groups=1\n%s",
              solver);
     int rank, ranks;
     MPI_Comm_rank(comm, &rank);

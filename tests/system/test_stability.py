@@ -40,7 +40,7 @@ class Stability(RunTest):
         whole = self.read("waves/0/J", "whole.h5")
         self.echomot("run", "case.ini", *settings(**keys), ranks=3, threads=2)
         self.assert_close(self.read("waves/0/J"), whole, 2e-4)
-        self.run_case(ranks=2, **dict(keys, incident_phi="30:110:10", output_every=1))
+        self.run_case(ranks=2, **dict(keys, incident_phi="30:110:10", output_every=1, solver_wave_groups=1))
         self.assert_close(self.read("waves/0/J"), whole, 2e-4)
         self.run_case(ranks=2, **dict(keys, time_steps=131))
         self.run_case("--restart", ranks=3, **keys)

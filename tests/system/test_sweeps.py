@@ -6,6 +6,7 @@ import shutil
 import h5py
 import numpy as np
 from harness import SOURCE
+from runs import RunTest
 from scattering import ScatteringTest, frequency_of, listed, off_text
 
 CUT = f"max_frequency = {frequency_of(3)}; theta = 70; phi = 0:100:4; polarization = theta, phi"
@@ -157,3 +158,31 @@ class Band(SweepTest):
         self.refused("run", "case.ini", "--set", "incident.max_frequency=1e9", saying="is above incident.max")
         self.write("case.ini", "[incident]\nmin_frequency = 2e9\nsigma = 1e-9\n")
         self.refused("run", "case.ini", saying="exclude each other")
+
+
+class Groups(RunTest):
+    def test_any_grouping_of_the_ranks_gives_one_rank_s_currents_and_resumes_on_another(self):
+        self.make_sphere(4)
+        keys = dict(incident_theta=60, incident_phi="0:160:40", solver_method="fmm", time_steps=70)
+        self.run_case(output_file="whole.h5", **keys)
+        # The last block leaves a group without a wave.
+        self.assertIn("in 2 groups of 2 ranks", self.run_case(ranks=4, solver_wave_groups=2, solver_wave_block=4, **keys))
+        self.assert_same_result("case.h5", "whole.h5")
+        self.run_case(ranks=3, solver_wave_groups=3, **dict(keys, time_steps=45))
+        self.assertIn("resumed at step 45", self.run_case("--restart", ranks=2, solver_wave_groups=2, **keys))
+        self.assert_same_result("case.h5", "whole.h5")
+        self.refused("run", "case.ini", "--set", "solver.wave_groups=2", ranks=3, saying="does not divide the 3 ranks")
+
+    def test_the_planner_groups_ranks_only_for_waves_that_fit(self):
+        self.make_sphere(12)
+
+        def groups(*keys):
+            words = [word for key in ("incident.theta=60", *keys) for word in ("--set", key)]
+            plan = self.echomot("run", "case.ini", "--dry-run", "--ranks", 16, *words).stdout
+            found = re.search(r"in (\d+) groups", plan)
+            return int(found[1]) if found else 1, float(re.search(r"memory: (\S+) GB", plan)[1])
+
+        self.assertEqual(groups()[0], 1)
+        many, memory = groups("incident.phi=0:255:1")
+        self.assertGreater(many, 2)
+        self.assertLess(groups("incident.phi=0:255:1", f"solver.memory={0.5 * memory} GB")[0], many)
