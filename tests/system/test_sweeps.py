@@ -22,7 +22,8 @@ class SweepTest(ScatteringTest):
         """Lopsided, and far from the origin."""
         vertices, triangles = self.sphere(divisions)
         x, y, z = vertices.T
-        self.write("egg.off", off_text(np.column_stack([x + 0.6 * z * z + 7, 0.7 * y + 0.3 * x, z]), triangles))
+        vertices = np.column_stack([x + 0.6 * z * z + 7, 0.7 * y + 0.3 * x, z])
+        self.write("egg.off", off_text(vertices, triangles))
 
     def amplitudes(self, result, ka, *words, **options):
         """[wave, frequency, part], in metres."""
@@ -58,9 +59,10 @@ class Interpolation(SweepTest):
         self.assertLess(error(self.amplitudes(some, [1, 3], *aside, ranks=2),
                               self.amplitudes(each, [1, 3], *aside)), 2e-3)
         wave = np.setdiff1d(np.arange(15, 52), marched)[0]
-        for words in ("current", "--point", "7.3,0,0.4"), ("probe", "--point", "8,1,0"), ("far-field", *aside):
-            with self.subTest(words[0]):
-                found, expected = (self.table(words[0], name, *words[1:], "--wave", wave) for name in (some, each))
+        for command, *words in (("current", "--point", "7.3,0,0.4"), ("probe", "--point", "8,1,0"),
+                                ("far-field", *aside)):
+            with self.subTest(command):
+                found, expected = (self.table(command, name, *words, "--wave", wave) for name in (some, each))
                 rows, names = min(len(found), len(expected)), found.dtype.names
                 self.assertGreater(rows, 0.8 * len(expected))
                 np.testing.assert_array_equal(found["time_s"][:rows], expected["time_s"][:rows])
@@ -166,12 +168,13 @@ class Groups(RunTest):
         keys = dict(incident_theta=60, incident_phi="0:160:40", solver_method="fmm", time_steps=70)
         self.run_case(output_file="whole.h5", **keys)
         # The last block leaves a group without a wave.
-        self.assertIn("in 2 groups of 2 ranks", self.run_case(ranks=4, solver_wave_groups=2, solver_wave_block=4, **keys))
+        log = self.run_case(ranks=4, solver_wave_groups=2, solver_wave_block=4, **keys)
+        self.assertIn("in 2 groups of 2 ranks", log)
         self.assert_same_result("case.h5", "whole.h5")
         self.run_case(ranks=3, solver_wave_groups=3, **dict(keys, time_steps=45))
         self.assertIn("resumed at step 45", self.run_case("--restart", ranks=2, solver_wave_groups=2, **keys))
         self.assert_same_result("case.h5", "whole.h5")
-        self.refused("run", "case.ini", "--set", "solver.wave_groups=2", ranks=3, saying="does not divide the 3 ranks")
+        self.refused("run", "case.ini", "--set", "solver.wave_groups=2", ranks=3, saying="divide the 3 ranks")
 
     def test_the_planner_groups_ranks_only_for_waves_that_fit(self):
         self.make_sphere(12)

@@ -1,8 +1,8 @@
 #!/usr/bin/python3
-"""The bistatic radar cross section of a conducting sphere by openEMS, for compare_openems.py.
+"""The bistatic radar cross section of a conducting sphere or cube by openEMS, for compare_openems.py.
 
-Usage: openems_sphere.py JOB.json, which gives radius, cells_per_metre, frequencies and angles. The cross
-sections in square metres, [frequency, plane, angle], go to rcs.npy beside it.
+Usage: openems_body.py JOB.json, which gives body, radius (half a cube's side), cells_per_metre, frequencies
+and angles. The cross sections in square metres, [frequency, plane, angle], go to rcs.npy beside it.
 """
 
 import json
@@ -16,17 +16,17 @@ from openEMS import openEMS
 LIGHT_SPEED = 299792458.0
 PML_CELLS = 8
 # Both are as small as they can be, to spare openEMS's time: more air or a longer run lowers no error.
-AIR_CELLS = 5  # between the sphere and the absorbing layer
-RUN_RADII = 9  # how far light travels in a run
+AIR_CELLS = 5  # between the body and the absorbing layer
+RUN_RADII = {"sphere": 9, "cube": 20}  # how far light travels in a run
 
 
-def simulate(folder: Path, radius: float, cell: float, frequencies: np.ndarray,
+def simulate(folder: Path, body: str, radius: float, cell: float, frequencies: np.ndarray,
              angles: np.ndarray) -> np.ndarray:
     """A wave along -z with E along x on a uniform grid; fields are kept at the given frequencies only."""
-    body_cells = int(np.ceil(radius / cell))
+    body_cells = int(np.ceil(radius / cell - 1e-9))
     half_cells = body_cells + AIR_CELLS + PML_CELLS
     courant_step = cell / np.sqrt(3)
-    solver = openEMS(NrTS=int(RUN_RADII * radius / courant_step), EndCriteria=1e-12)
+    solver = openEMS(NrTS=int(RUN_RADII[body] * radius / courant_step), EndCriteria=1e-12)
     # openEMS samples its spectra at twice the pulse's cut-off, so a cut-off nearer the band would alias.
     solver.SetGaussExcite(0, 1.5 * frequencies.max())
     solver.SetBoundaryCond([f"PML_{PML_CELLS}"] * 6)
@@ -35,7 +35,11 @@ def simulate(folder: Path, radius: float, cell: float, frequencies: np.ndarray,
     model.GetGrid().SetDeltaUnit(1)
     for axis in "xyz":
         model.GetGrid().SetLines(axis, cell * np.arange(-half_cells, half_cells + 1))
-    model.AddMetal("sphere").AddSphere(priority=10, center=[0, 0, 0], radius=radius)
+    if body == "sphere":
+        model.AddMetal(body).AddSphere(priority=10, center=[0, 0, 0], radius=radius)
+    else:
+        half = np.full(3, radius + 1e-6 * cell)  # so that rounding leaves the faces' own edges inside
+        model.AddMetal(body).AddBox(priority=10, start=-half, stop=half)
     wave = model.AddExcitation("wave", exc_type=10, exc_val=[1, 0, 0])
     wave.SetPropagationDir([0, 0, -1])
     wave.SetFrequency(frequencies.max())
@@ -55,7 +59,7 @@ def simulate(folder: Path, radius: float, cell: float, frequencies: np.ndarray,
 def main() -> None:
     path = Path(sys.argv[1]).resolve()
     job = json.loads(path.read_text())
-    rcs = simulate(path.parent / "fields", job["radius"], 1 / job["cells_per_metre"],
+    rcs = simulate(path.parent / "fields", job["body"], job["radius"], 1 / job["cells_per_metre"],
                    np.array(job["frequencies"]), np.array(job["angles"], float))
     np.save(path.parent / "rcs.npy", rcs)
 
