@@ -1,7 +1,7 @@
 #include "march/excitation.h"
 
 #include "base/quadrature.h"
-#include "plan/march_size.h"
+#include "plan/cost/march_size.h"
 
 enum { PATCH_ROWS = 128, PATCH_TRIANGLES = 2 * PATCH_ROWS, FIELD_POINTS = 96 };
 

@@ -4,7 +4,7 @@
 #include "march/excitation.h"
 #include "march/norm.h"
 #include "near/near.h"
-#include "plan/march_size.h"
+#include "plan/cost/march_size.h"
 #include "solve/solve.h"
 
 struct em_march {

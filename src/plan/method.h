@@ -5,7 +5,7 @@
 #include "case/case.h"
 #include "far/orders.h"
 #include "model/mfie_weights.h"
-#include "plan/work_counts.h"
+#include "plan/cost/work_counts.h"
 
 /** All that the current depends on, apart from the mesh and the incident field. In the solver's units. */
 typedef struct {

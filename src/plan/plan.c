@@ -1,8 +1,8 @@
 #include "plan/plan.h"
 
 #include "incident/sweep.h"
+#include "plan/cost/sharing.h"
 #include "plan/record.h"
-#include "plan/sharing.h"
 #include "plan/spectrum.h"
 #include "plan/step.h"
 #include "solve/solve.h"

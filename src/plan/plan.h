@@ -4,7 +4,7 @@
 
 #include "incident/incident.h"
 #include "model/units.h"
-#include "plan/memory.h"
+#include "plan/cost/memory.h"
 #include "plan/method.h"
 
 /** What a run may use. Only the blocks and groups of waves, and a refusal, depend on it; J does not. */

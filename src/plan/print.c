@@ -1,7 +1,7 @@
 #include "plan/print.h"
 
 #include "base/cpu.h"
-#include "plan/sharing.h"
+#include "plan/cost/sharing.h"
 
 /* How much longer the kernels take than with AVX-512, and how well threads share a rank's work. */
 static const double SLOWDOWN[EM_ISA_COUNT] = {4, 1.7, 1}, THREAD_EFFICIENCY = 0.92;

@@ -4,7 +4,7 @@
 
 #include "case/case.h"
 #include "far/orders.h"
-#include "plan/cost_model.h"
+#include "plan/cost/cost_model.h"
 
 typedef struct {
     const em_surface *surface;

@@ -1,4 +1,4 @@
-#include "plan/cost_model.h"
+#include "plan/cost/cost_model.h"
 
 #include "far/far.h"
 #include "far/m2l.h"
@@ -8,7 +8,7 @@
 #include "far/transform.h"
 #include "near/near.h"
 #include "near/sweep.h"
-#include "plan/march_size.h"
+#include "plan/cost/march_size.h"
 #include "solve/solve.h"
 
 #include <limits.h>

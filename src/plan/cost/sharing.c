@@ -1,4 +1,4 @@
-#include "plan/sharing.h"
+#include "plan/cost/sharing.h"
 
 /*
  * A plain cluster's network: the seconds for a byte and for a message, and the rounds of messages in a step,

@@ -1,4 +1,4 @@
-#include "plan/memory.h"
+#include "plan/cost/memory.h"
 
 /* More than 16 waves at a time are no faster. */
 enum { MOST_WAVES = 16 };

@@ -2,7 +2,7 @@
 #ifndef EM_PLAN_SHARING_H
 #define EM_PLAN_SHARING_H
 
-#include "plan/memory.h"
+#include "plan/cost/memory.h"
 
 typedef struct {
     const em_solver_options *options;

@@ -7,7 +7,7 @@
 
 #include "base/timers.h"
 #include "far/scheme.h"
-#include "plan/work_counts.h"
+#include "plan/cost/work_counts.h"
 #include "tree/footprint.h"
 
 /** Seconds for each unit of work. Every predicted time is linear in them. */

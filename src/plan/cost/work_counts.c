@@ -1,4 +1,4 @@
-#include "plan/work_counts.h"
+#include "plan/cost/work_counts.h"
 
 #include "base/sort.h"
 #include "far/offsets.h"

@@ -2,7 +2,7 @@
 #ifndef EM_PLAN_MEMORY_H
 #define EM_PLAN_MEMORY_H
 
-#include "plan/cost_model.h"
+#include "plan/cost/cost_model.h"
 #include "plan/method.h"
 
 /** A block of waves may fill this share of a rank's memory. */
