@@ -15,7 +15,6 @@ static const double LEAST_TOLERANCE = 1e-5;
 
 /* A body counts as thin if the mean square of its EFIE share is above this. */
 static const double THIN_BODY = 0.25, FEW_THIN_PARTS = 0.03;
-static const double SOME_GRAZING = 0.25;
 
 static void choose_equation(const em_solver_options *o, double step, em_plan_method *method)
 {
@@ -147,16 +146,6 @@ static bool mfie_suffices(const em_solver_options *options, const em_mfie_weight
                                        : options->mfie_weight >= 1 && weights->mean_share2 <= THIN_BODY;
 }
 
-/*
- * Extra nodes in time pass the wave whose length is a cell's width, which the nodes in space do not resolve.
- * Where it runs along a thin part with its current across, it has no charge to damp, and the MFIE does not
- * see it.
- */
-static bool needs_equal_orders(const em_mfie_weights *weights)
-{
-    return weights->grazing > SOME_GRAZING && weights->mean_share2 > FEW_THIN_PARTS;
-}
-
 int em_plan_method_choose(const em_solver_options *options, const em_surface *surface,
                           const em_error_model *model, double step, double steps, em_plan_method *method)
 {
@@ -167,7 +156,6 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
                                .options = options,
                                .model = *model,
                                .steps = steps,
-                               .orders_equal = method->damping > 0 && needs_equal_orders(&method->weights),
                                .smooths_sharply =
                                    method->damping > 0 && !mfie_suffices(options, &method->weights)};
     const em_damping_request request = {method->damping, options->tolerance, model->band_top,

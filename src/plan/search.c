@@ -59,11 +59,6 @@ static int listed_order(const em_order_list *list, int height)
     return list->count > 0 ? list->order[em_min(height, list->count - 1)] : 0;
 }
 
-static int most_time_order(const em_plan_problem *problem, int space_order)
-{
-    return problem->orders_equal ? space_order : em_most_time_order(space_order);
-}
-
 /*
  * Changes a level's space or time order by `change`, and adjusts the other to keep the pair stable. Returns
  * false if the case fixes that order, or if the new orders are out of range.
@@ -78,13 +73,13 @@ static bool change_order(const em_plan_problem *problem, bool in_space, int chan
     *(in_space ? &level->space_order : &level->time_order) += change;
     if (in_space && time_is_free)
         level->time_order = em_max(level->time_order, em_least_time_order(level->space_order));
-    if (!in_space && space_is_free && level->time_order > most_time_order(problem, level->space_order))
+    if (!in_space && space_is_free && level->time_order > em_most_time_order(level->space_order))
         level->space_order++;
     level->smoothing = em_smoothing(level, is_top, problem->smooths_sharply);
     return (!space_is_free || level->space_order >= EM_MIN_ORDER) &&
            level->space_order <= EM_MAX_SPACE_ORDER &&
            level->time_order >= em_least_time_order(level->space_order) &&
-           (!time_is_free || level->time_order <= most_time_order(problem, level->space_order));
+           (!time_is_free || level->time_order <= em_most_time_order(level->space_order));
 }
 
 /*

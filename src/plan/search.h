@@ -13,7 +13,6 @@ typedef struct {
     em_error_model model;
     double steps;         /* of a typical run */
     bool smooths_sharply; /* the top level takes the longest smoothing */
-    bool orders_equal;    /* no level may have more nodes in time than in space */
     double narrow_gaps;   /* from em_gap_sensitivity */
 } em_plan_problem;
 

@@ -1,7 +1,5 @@
-/* The planner raises the MFIE weight on long, finely meshed bodies, keeps the orders equal on their thin
- * parts, and tells wires from solids. */
+/* The planner raises the MFIE weight on long, finely meshed bodies, and tells wires from solids. */
 #include "model/mfie_weights.h"
-#include "plan/plan.h"
 #include "plan/sheets.h"
 #include "support/check.h"
 
@@ -42,32 +40,8 @@ static double sensitivity_at(double girth)
     return sensitivity;
 }
 
-/* Of the top level, on a long wing, at a tolerance where one more node in time would be the cheapest plan. */
-static int extra_time_order(int divisions, double thickness)
-{
-    em_mesh *mesh = spindle(0.25, divisions);
-    for (vec3 *v = mesh->vertices; v < mesh->vertices + mesh->vertex_count; v++)
-        v->z *= thickness / 0.25;
-    mesh->low.z = -thickness / 2, mesh->high.z = thickness / 2;
-    em_case *spec;
-    em_incident *incident;
-    em_plan *plan;
-    CHECK_OK(em_case_parse("[medium]\nepsilon=1\nmu=1\n[incident]\nmax_frequency=6\n"
-                           "[solver]\nleaf_width=0.05\nlevels=1\ntolerance=1.2e-2\n",
-                           &spec));
-    CHECK_OK(em_incident_create(spec, mesh, &incident));
-    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){1, 1, 1e12, 1}, &plan));
-    const int extra = plan->method.far.level[1].time_order - plan->method.far.level[1].space_order;
-    em_plan_destroy(&plan);
-    em_incident_destroy(&incident);
-    em_case_destroy(&spec);
-    em_mesh_destroy(&mesh);
-    return extra;
-}
-
 int main(void)
 {
-    CHECK(extra_time_order(32, 0.01) == 0);
     CHECK(largest_weight(48, 45, NAN) == 1);
     CHECK(largest_weight(48, 45, 0.5) == 0.5);
     CHECK(largest_weight(24, 45, NAN) == 0.25);
