@@ -54,9 +54,10 @@ static int sample_surface(const em_mesh *mesh, double wavenumber, em_pool *pool,
                 cubes[v].key << KEY_BITS | (uint64_t)((mesh->vertices[v].at[i] - mesh->low.at[i]) / side);
     }
     em_keyed_sort(cubes, spare, (size_t)mesh->vertex_count, 3 * KEY_BITS);
-    *count = 0;
-    for (em_global v = 0; v < mesh->vertex_count; v++)
-        if (v == 0 || cubes[v].key != cubes[v - 1].key)
+    spare[0] = cubes[0];
+    *count = 1;
+    for (em_global v = 1; v < mesh->vertex_count; v++)
+        if (cubes[v].key != cubes[v - 1].key)
             spare[(*count)++] = cubes[v];
     *sampled = spare;
     return ECHOMOT_OK;

@@ -18,7 +18,7 @@ def read_snapshots(path: Path, wave: int, times: Sequence[float]) -> tuple[np.nd
     """The triangles' corners, the times of the nearest samples, and |J| [time, triangle]."""
     with h5py.File(path) as result:
         if f"waves/{wave}/J" not in result or len(result[f"waves/{wave}/J"]) == 0:
-            raise ValueError(f"{path} holds no J for wave {wave}; see the case's output.every")
+            raise ValueError(f"{path} holds no J for wave {wave}; see output.every and incident.sweep")
         current = result[f"waves/{wave}/J"]
         time = result["time"][: -(-int(result["progress/steps"][wave]) // int(result.attrs["every"]))]
         if len(time) == 0:

@@ -147,15 +147,12 @@ void EM_ISA_NAME(em_butterfly)(int strips, const float *a, const float *b, size_
 
 void EM_ISA_NAME(em_split_complex)(int strips, const float *restrict from, float *restrict to, bool back)
 {
-    for (int strip = 0; strip < strips; strip++, from += EM_STRIP, to += EM_STRIP) {
-        if (back) {
+    for (int strip = 0; strip < strips && !back; strip++, from += EM_STRIP, to += EM_STRIP)
 #pragma omp simd
-            for (size_t i = 0; i < EM_BUNDLE; i++)
-                to[2 * i] = from[i], to[2 * i + 1] = from[EM_BUNDLE + i];
-        } else {
+        for (size_t i = 0; i < EM_BUNDLE; i++)
+            to[i] = from[2 * i], to[EM_BUNDLE + i] = from[2 * i + 1];
+    for (int strip = 0; strip < strips && back; strip++, from += EM_STRIP, to += EM_STRIP)
 #pragma omp simd
-            for (size_t i = 0; i < EM_BUNDLE; i++)
-                to[i] = from[2 * i], to[EM_BUNDLE + i] = from[2 * i + 1];
-        }
-    }
+        for (size_t i = 0; i < EM_BUNDLE; i++)
+            to[2 * i] = from[i], to[2 * i + 1] = from[EM_BUNDLE + i];
 }

@@ -19,9 +19,9 @@ void em_sheets_destroy(em_sheets **sheets);
 double em_sheets_bytes(const em_far_level *level, double patches, int ranks);
 
 /** Collective. From the stage's moments to spectra[this rank's sheet][bundle][strip]. */
-void em_sheets_transform(em_sheets *sheets, float *spectra);
+void em_sheets_transform(em_sheets *h, float *spectra);
 
 /** Collective. Transforms back, and adds to the stage's arrivals. */
-void em_sheets_restore(em_sheets *sheets, const float *spectra);
+void em_sheets_restore(em_sheets *h, const float *spectra);
 
 #endif

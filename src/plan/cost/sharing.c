@@ -12,10 +12,10 @@ static const double LEAST_GAIN = 0.05;
 double em_plan_core_seconds(const em_plan_costs *costs, int groups, int wave_block, int waves, int steps)
 {
     const int each = em_divide_up(wave_block, groups);
-    const double marched = waves / wave_block * each + em_divide_up(waves % wave_block, groups);
+    const int marched = waves / wave_block * each + em_divide_up(waves % wave_block, groups);
     double most = 0;
     for (const em_rank_cost *f = costs->of_rank; f < costs->of_rank + costs->ranks; f++)
-        most = fmax(most, f->setup_seconds + marched * steps * em_cost_model_wave_seconds(f, each));
+        most = fmax(most, f->setup_seconds + (double)marched * steps * em_cost_model_wave_seconds(f, each));
     return most;
 }
 
