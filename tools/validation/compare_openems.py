@@ -19,8 +19,9 @@ import numpy as np
 from matplotlib.ticker import LogLocator
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "benchmarks"))
 
-from benchmarks.shapes import cube
+from shapes import cube
 from support import mie
 from support.off import write_off
 from support.program import (PROJECT, add_program_option, add_set_option, cpu_seconds, output_of, settings,
