@@ -63,6 +63,31 @@ ECHOMOT_API int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, 
 ECHOMOT_API int echomot_mesh_from_arrays(int64_t vertex_count, const double *xyz, int64_t triangle_count,
                                          const int64_t *corners, echomot_mesh **mesh);
 
+/**
+ * Collective. As echomot_mesh_load, but a STEP, IGES, BREP or .geo file is meshed finely enough for
+ * `wavelength` metres. Where that is 0, as in echomot_mesh_load, only its shape and `max_edge` set the sizes.
+ */
+ECHOMOT_API int echomot_mesh_load_for_wavelength(MPI_Comm comm, const char *path, double unit,
+                                                 double max_edge, double wavelength, echomot_mesh **mesh);
+
+/** A named set of triangles, counted from 0. Regions may overlap. */
+typedef struct {
+    const char *name; /**< NULL or "" if it has only a number */
+    int number;
+    int64_t triangle_count;
+    const int64_t *triangles;
+} echomot_region;
+
+/** As echomot_mesh_from_arrays, with regions. */
+ECHOMOT_API int echomot_mesh_from_regions(int64_t vertex_count, const double *xyz, int64_t triangle_count,
+                                          const int64_t *corners, int region_count,
+                                          const echomot_region *regions, echomot_mesh **mesh);
+
+ECHOMOT_API int echomot_mesh_region_count(const echomot_mesh *mesh);
+
+/** Fills in one of the mesh's regions, counted from 0. What it points to lasts as long as the mesh. */
+ECHOMOT_API int echomot_mesh_region(echomot_mesh *mesh, int index, echomot_region *region);
+
 /** The geodesic sphere of 20 divisions^2 triangles about the origin. */
 ECHOMOT_API int echomot_mesh_sphere(double radius, int divisions, echomot_mesh **mesh);
 
@@ -169,6 +194,12 @@ ECHOMOT_API int echomot_run_wave_number(const echomot_run *run, int wave);
 ECHOMOT_API int echomot_run_block(const echomot_run *run, int *first_wave, int *waves);
 ECHOMOT_API double echomot_run_time(const echomot_run *run);
 
+/**
+ * Not collective. The share of the marching that is done, from 0 to 1. Unless time.steps is given it is an
+ * estimate, and may fall.
+ */
+ECHOMOT_API double echomot_run_progress(const echomot_run *run);
+
 /** Fills `current` [triangle_count][3] on every rank with J at that time, in A/m, for one of those waves. */
 ECHOMOT_API int echomot_run_current(echomot_run *run, int wave, double *current);
 
@@ -201,10 +232,24 @@ ECHOMOT_API void echomot_result_close(echomot_result **result);
 ECHOMOT_API int echomot_result_wave_count(const echomot_result *result);
 ECHOMOT_API int64_t echomot_result_triangle_count(const echomot_result *result);
 
+/** A copy of the mesh that was solved, with its regions. The caller destroys it. */
+ECHOMOT_API int echomot_result_mesh(const echomot_result *result, echomot_mesh **mesh);
+
+/** The case with its defaults filled in, as the text of a case file. It lasts as long as the result. */
+ECHOMOT_API const char *echomot_result_case(const echomot_result *result);
+
+enum echomot_source { ECHOMOT_PLANE_WAVE, ECHOMOT_DIPOLE, ECHOMOT_PORTS };
+
+/** An echomot_source. With ports, wave k is the one in which port k is driven. */
+ECHOMOT_API int echomot_result_source(const echomot_result *result);
+
+/** "theta", "phi", "rhcp", "lhcp" or "vector"; NULL unless this is one of the result's plane waves. */
+ECHOMOT_API const char *echomot_result_wave_polarization(const echomot_result *result, int wave);
+
 /** The steps that a wave has been marched: 0 if the run stopped before it, or if there is no such wave. */
 ECHOMOT_API int echomot_result_steps(const echomot_result *result, int wave);
 
-/** The direction that a wave comes from. Both angles are NaN for a dipole. */
+/** The direction that a wave comes from. Both angles are NaN for a dipole or a port. */
 ECHOMOT_API int echomot_result_wave_angles(const echomot_result *result, int wave, double *theta,
                                            double *phi);
 
@@ -227,6 +272,78 @@ ECHOMOT_API int echomot_result_rcs(echomot_result *result, int wave, int frequen
  */
 ECHOMOT_API int echomot_result_monostatic_rcs(echomot_result *result, int frequency_count,
                                               const double *frequencies, double *rcs);
+
+/*
+ * Phasors. They follow exp(+j omega t), and a complex number is two doubles, the real part first. They are
+ * for a plane wave of 1 V/m whose phase is 0 at the origin, a dipole of 1 C m, or a port's source of 1 V.
+ * All these functions are collective, but for the two that describe ports.
+ */
+
+/** A far field's two parts: theta and phi, or right- and left-hand circular as the IEEE defines them. */
+enum echomot_basis { ECHOMOT_LINEAR, ECHOMOT_CIRCULAR };
+
+/**
+ * Fills `amplitudes` [frequency_count][direction_count][2] with complex numbers s, in metres, such that the
+ * RCS is |s|^2 and the scattered field at a distance r from the origin is s exp(-j k r) / (sqrt(4 pi) r).
+ */
+ECHOMOT_API int echomot_result_amplitudes(echomot_result *result, int wave, int basis, int frequency_count,
+                                          const double *frequencies, int direction_count,
+                                          const double *angles, double *amplitudes);
+
+/** The same in the direction that each wave comes from: [wave_count][frequency_count][2] complex numbers. */
+ECHOMOT_API int echomot_result_monostatic_amplitudes(echomot_result *result, int basis, int frequency_count,
+                                                     const double *frequencies, double *amplitudes);
+
+/** Fills `sections` [frequency_count][3] with the scattered, absorbed and extinct ones, in square metres. */
+ECHOMOT_API int echomot_result_cross_sections(echomot_result *result, int wave, int frequency_count,
+                                              const double *frequencies, double *sections);
+
+/**
+ * `points` is [count][3]. Fills `fields` [frequency_count][count][12] with the complex scattered E and H,
+ * then the total E and H. Fills `shielding` [frequency_count][count][2] with the ratios in dB of E, and of H,
+ * without the body to those with it; they are NaN if the source is a port.
+ */
+ECHOMOT_API int echomot_result_probe_phasors(echomot_result *result, int wave, int frequency_count,
+                                             const double *frequencies, int count, const double *points,
+                                             double *fields, double *shielding);
+
+/** Fills `current` [frequency_count][triangle_count][3] with the complex J at the centroids, in A/m. */
+ECHOMOT_API int echomot_result_current_phasors(echomot_result *result, int wave, int frequency_count,
+                                               const double *frequencies, double *current);
+
+ECHOMOT_API int echomot_result_port_count(const echomot_result *result);
+
+/** Ports are in the case's order. The name lasts as long as the result, and the resistance is in ohms. */
+ECHOMOT_API int echomot_result_port(const echomot_result *result, int port, const char **name,
+                                    double *resistance);
+
+/**
+ * For a run with incident.source = ports. Fills `s` and `z`, each [frequency_count][to][from], with the
+ * complex scattering matrix, and the open-circuit impedance matrix in ohms.
+ */
+ECHOMOT_API int echomot_result_port_matrices(echomot_result *result, int frequency_count,
+                                             const double *frequencies, double *s, double *z);
+
+/** Rank 0 writes that S matrix as a Touchstone file. */
+ECHOMOT_API int echomot_result_write_touchstone(echomot_result *result, int frequency_count,
+                                                const double *frequencies, const char *path);
+
+/**
+ * For any source. Fills `phasors` [frequency_count][port_count][2] with each port's complex voltage and
+ * current. The current flows in the port's direction, and the voltage is the source's less resistance times
+ * current.
+ */
+ECHOMOT_API int echomot_result_port_phasors(echomot_result *result, int wave, int frequency_count,
+                                            const double *frequencies, double *phasors);
+
+/**
+ * For a port or a dipole. Fills `pattern` [frequency_count][direction_count][5] with ratios to an isotropic
+ * source: directivity; gain, which counts losses; realized gain, which counts the port's mismatch too, and is
+ * NaN for a dipole; and the gain's two parts in the basis.
+ */
+ECHOMOT_API int echomot_result_pattern(echomot_result *result, int wave, int basis, int frequency_count,
+                                       const double *frequencies, int direction_count, const double *angles,
+                                       double *pattern);
 
 /** The triangle nearest a point, and its centroid. */
 ECHOMOT_API int echomot_result_nearest_triangle(const echomot_result *result, const double point[3],

@@ -24,7 +24,7 @@ int echomot_mesh_load(MPI_Comm comm, const char *path, double unit, double max_e
         *mesh = NULL;
     TRY(em_check_collective(comm, path && mesh, __func__));
     em_mesh *inner;
-    TRY(em_mesh_load(comm, path, unit, max_edge, &inner));
+    TRY(em_mesh_load(comm, &(em_mesh_source){path, unit, max_edge, 0, 1}, &inner));
     const int status = em_agree(comm, wrap(inner, mesh));
     if (status != ECHOMOT_OK)
         echomot_mesh_destroy(mesh);

@@ -140,6 +140,11 @@ int echomot_run_block(const echomot_run *run, int *first_wave, int *waves)
     return ECHOMOT_OK;
 }
 
+double echomot_run_progress(const echomot_run *run)
+{
+    return !run ? 0 : run->done ? 1 : run->progress.fraction;
+}
+
 int echomot_run_current(echomot_run *run, int wave, double *current)
 {
     TRY(em_check_given(run, __func__));

@@ -59,7 +59,7 @@ typedef struct {
     double max_edge;  /* metres; 0: leave the mesh as it is */
 } em_mesh_options;
 
-typedef enum { EM_SOURCE_PLANE_WAVE, EM_SOURCE_DIPOLE } em_source;
+typedef enum { EM_SOURCE_PLANE_WAVE, EM_SOURCE_DIPOLE, EM_SOURCE_PORTS } em_source;
 
 typedef enum {
     EM_WAVEFORM_GAUSSIAN,
@@ -70,12 +70,23 @@ typedef enum {
 
 typedef enum { EM_SWEEP_EACH, EM_SWEEP_INTERPOLATED } em_sweep_kind;
 
-/** A vector, or for each direction one or two waves, along theta-hat and phi-hat in the order given. */
+typedef enum { EM_THETA, EM_PHI, EM_RHCP, EM_LHCP, EM_POLARIZATIONS } em_polarization_kind;
+
+/** A vector, or for each direction a wave of each kind, in the order given. */
 typedef struct {
-    int count; /* of `is_phi`; 0: the vector */
-    bool is_phi[2];
+    int count; /* of `kind`; 0: the vector */
+    em_polarization_kind kind[EM_POLARIZATIONS];
     vec3 vector;
 } em_polarization;
+
+/** What is marched for a polarisation: itself, or theta and phi if it has a circular kind. */
+static inline em_polarization em_polarization_marched(em_polarization given)
+{
+    for (int k = 0; k < given.count; k++)
+        if (given.kind[k] >= EM_RHCP)
+            return (em_polarization){2, {EM_THETA, EM_PHI}, given.vector};
+    return given;
+}
 
 /** The [incident] section. Vectors are as the user gave them, not of unit length. */
 typedef struct {
@@ -94,6 +105,21 @@ typedef struct {
     const char *table;      /* the file that `samples` came from, or NULL */
     em_number_list samples; /* time, value, time, value, ... */
 } em_incident_options;
+
+/** A [surface] section. All zero is a perfect conductor. */
+typedef struct {
+    const char *name;              /* of its region; empty for the rest of the mesh */
+    double resistance, inductance; /* in series, a square */
+    double conductivity;           /* instead of those */
+    double thickness;              /* of that metal; 0: many skin depths */
+} em_surface_options;
+
+/** A [port] section. */
+typedef struct {
+    const char *name;
+    vec3 position, direction;
+    double resistance;
+} em_port_options;
 
 /** The [output] section. */
 typedef struct {
@@ -115,6 +141,10 @@ typedef struct echomot_case {
     em_mesh_options mesh;
     double epsilon, mu;
     em_incident_options incident;
+    int surface_count, port_count;
+    em_surface_options *surfaces;
+    em_port_options *ports;
+    double ground;     /* the height of the ground plane; NaN: there is none */
     double step;       /* seconds; 0: from the pulse and the mesh */
     int steps;         /* 0: until the current has died away */
     double wall_limit; /* seconds; 0: none */

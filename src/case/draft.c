@@ -9,7 +9,7 @@
 
 int em_case_create(em_case **draft)
 {
-    TRY(EM_CREATE(*draft, .incident.origin = vec3_of(NAN, NAN, NAN), .solver.mfie_weight = NAN,
+    TRY(EM_CREATE(*draft, .incident.origin = vec3_of(NAN, NAN, NAN), .ground = NAN, .solver.mfie_weight = NAN,
                   .solver.damping = NAN, .output.every = EM_EVERY_UNSET));
     const int status = EM_ALLOC(&(*draft)->pool, (*draft)->entries, em_key_count);
     if (status != ECHOMOT_OK)

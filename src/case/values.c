@@ -145,20 +145,38 @@ static int parse_orders(em_pool *pool, const em_key *key, const char *text, em_o
     return ECHOMOT_OK;
 }
 
+static const char *const POLARIZATIONS[][2] = {[EM_THETA] = {"theta", "V"},
+                                               [EM_PHI] = {"phi", "H"},
+                                               [EM_RHCP] = {"rhcp", "rhcp"},
+                                               [EM_LHCP] = {"lhcp", "lhcp"}};
+
+static em_polarization_kind polarization_named(const char *word, size_t length)
+{
+    for (em_polarization_kind kind = 0; kind < EM_POLARIZATIONS; kind++)
+        for (int k = 0; k < 2; k++)
+            if (strlen(POLARIZATIONS[kind][k]) == length &&
+                strncasecmp(word, POLARIZATIONS[kind][k], length) == 0)
+                return kind;
+    return EM_POLARIZATIONS;
+}
+
 static int parse_polarization(em_pool *pool, const char *text, em_polarization *polarization, unsigned *forms)
 {
     *polarization = (em_polarization){0};
     if (strpbrk(text, DIGITS))
         return parse_vector(pool, text, &polarization->vector);
     const char *at = text;
+    unsigned seen = 1U << EM_POLARIZATIONS;
     do {
         const size_t length = strcspn(at, ", \t");
-        const bool is_phi = length == 3 && strncasecmp(at, "phi", 3) == 0;
-        const bool is_theta = length == 5 && strncasecmp(at, "theta", 5) == 0;
-        if (!(is_phi || is_theta) || polarization->count == 2 ||
-            (polarization->count == 1 && polarization->is_phi[0] == is_phi))
-            return em_fail(ECHOMOT_ERR_INPUT, "'%.80s' is not a vector, theta, phi or \"theta, phi\"", text);
-        polarization->is_phi[polarization->count++] = is_phi;
+        const em_polarization_kind kind = polarization_named(at, length);
+        if (seen >> kind & 1)
+            return em_fail(
+                ECHOMOT_ERR_INPUT,
+                "'%.80s' is not a vector, or some of theta (or V), phi (or H), rhcp and lhcp, each once",
+                text);
+        seen |= 1U << kind;
+        polarization->kind[polarization->count++] = kind;
         at += length + strspn(at + length, ", \t");
     } while (*at);
     *forms = EM_FORMS_OF_PLANE_WAVE;
@@ -326,7 +344,7 @@ void em_value_write(const em_key *key, const em_case *spec, int most, FILE *stre
     case EM_VALUE_POLARIZATION:
         write_numbers(polarization->vector.at, polarization->count ? 0 : 3, 3, stream);
         for (int k = 0; k < polarization->count; k++)
-            fprintf(stream, "%s%s", k ? ", " : "", polarization->is_phi[k] ? "phi" : "theta");
+            fprintf(stream, "%s%s", k ? ", " : "", POLARIZATIONS[polarization->kind[k]][0]);
         break;
     default:
         write_choice(key, field, stream);

@@ -44,7 +44,7 @@ static int polarize(const em_polarization *polarization, int which, em_wave *wav
 {
     if (polarization->count > 0) {
         const em_bearing from = em_bearing_of(wave->theta, wave->phi);
-        wave->polarization = polarization->is_phi[which] ? from.phi : from.theta;
+        wave->polarization = polarization->kind[which] == EM_PHI ? from.phi : from.theta;
         return ECHOMOT_OK;
     }
     /* Vectors typed with three digits are perpendicular only to about 1e-3. */
@@ -117,14 +117,15 @@ static int check_dipole(vec3 position, const em_mesh *mesh)
 
 static int make_waves(const em_incident_options *in, const em_mesh *mesh, em_incident *incident)
 {
-    const int each = incident->polarizations = em_max(in->polarization.count, 1);
+    const em_polarization marched = em_polarization_marched(in->polarization);
+    const int each = incident->polarizations = em_max(marched.count, 1);
     incident->count = each * em_max(in->theta.count * in->phi.count, 1);
     TRY(EM_ALLOC(&incident->pool, incident->waves, incident->count));
     double nearest = INFINITY;
     for (int k = 0; k < incident->count; k++) {
         wave_on_body *next = &incident->waves[k];
         *next = k % each ? next[-1] : meet_body(aim_wave(in, k / each), mesh, incident->light_speed);
-        TRY(polarize(&in->polarization, k % each, &next->wave));
+        TRY(polarize(&marched, k % each, &next->wave));
         next->wave.number = k;
         nearest = fmin(nearest, next->nearest);
     }

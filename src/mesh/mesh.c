@@ -7,13 +7,16 @@
 #include <assert.h>
 #include <string.h>
 
-/* Allocates a mesh with the counts and the box of `shape`. */
+/* Allocates a mesh like `shape`, with a copy of its regions. */
 static int allocate(const em_mesh *shape, em_mesh **mesh)
 {
-    TRY(EM_CREATE(*mesh, .vertex_count = shape->vertex_count, .triangle_count = shape->triangle_count,
-                  .rwg_count = shape->rwg_count, .low = shape->low, .high = shape->high,
-                  .plain_checksum = shape->plain_checksum));
+    TRY(EM_CREATE(*mesh, .gaps = NULL));
     em_mesh *m = *mesh;
+    const em_pool pool = m->pool;
+    *m = *shape;
+    m->pool = pool;
+    TRY(em_regions_copy(&shape->regions, m->triangle_count, &m->pool, &m->regions));
+    TRY(EM_ALLOC(&m->pool, m->gaps, m->gap_count));
     TRY(EM_ALLOC(&m->pool, m->vertices, m->vertex_count));
     TRY(EM_ALLOC(&m->pool, m->triangles, m->triangle_count));
     TRY(EM_ALLOC(&m->pool, m->bounds_solid, m->triangle_count));
@@ -45,7 +48,8 @@ static int fill(em_soup *soup, em_mesh **mesh)
                            .triangle_count = soup->triangle_count,
                            .rwg_count = 3 * soup->triangle_count - edges.count,
                            .low = box.low,
-                           .high = box.high};
+                           .high = box.high,
+                           .regions = soup->regions};
     TRY(allocate(&shape, mesh));
     memcpy((*mesh)->vertices, soup->vertices, (size_t)soup->vertex_count * sizeof *soup->vertices);
     memcpy((*mesh)->triangles, soup->triangles, (size_t)soup->triangle_count * sizeof *soup->triangles);
@@ -75,6 +79,8 @@ int em_mesh_copy(const em_mesh *mesh, em_mesh **copy)
     memcpy((*copy)->triangles, mesh->triangles, (size_t)mesh->triangle_count * sizeof *mesh->triangles);
     memcpy((*copy)->bounds_solid, mesh->bounds_solid, (size_t)mesh->triangle_count * sizeof(bool));
     memcpy((*copy)->rwg, mesh->rwg, (size_t)mesh->rwg_count * sizeof *mesh->rwg);
+    for (em_global g = 0; g < mesh->gap_count; g++)
+        (*copy)->gaps[g] = mesh->gaps[g];
     return ECHOMOT_OK;
 }
 
@@ -100,6 +106,10 @@ static int replicate(const em_replicator *to, em_mesh **mesh)
     TRY(EM_REPLICATE(to, &m->pool, m->vertices));
     TRY(EM_REPLICATE(to, &m->pool, m->triangles));
     TRY(EM_REPLICATE(to, &m->pool, m->bounds_solid));
+    TRY(EM_REPLICATE(to, &m->pool, m->regions.list));
+    TRY(EM_REPLICATE(to, &m->pool, m->regions.memberships));
+    TRY(EM_REPLICATE(to, &m->pool, m->regions.label));
+    TRY(EM_REPLICATE(to, &m->pool, m->gaps));
     return EM_REPLICATE(to, &m->pool, m->rwg);
 }
 
@@ -143,8 +153,11 @@ bool em_mesh_is_valid(const em_mesh *mesh)
         if (mesh->triangles[i / 3][i % 3] < 0 || mesh->triangles[i / 3][i % 3] >= mesh->vertex_count)
             return false;
     for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++) {
-        if (em_min(f->plus, f->minus) < 0 || em_max(f->plus, f->minus) >= sides)
+        const bool grounded = mesh->has_ground && f->minus == EM_GROUND;
+        if (f->plus < 0 || (f->minus < 0 && !grounded) || em_max(f->plus, f->minus) >= sides)
             return false;
+        if (grounded)
+            continue;
         const em_global *a = mesh->triangles[f->plus / 3], *b = mesh->triangles[f->minus / 3];
         const em_global tail = a[(f->plus + 1) % 3], head = a[(f->plus + 2) % 3];
         const em_global other_tail = b[(f->minus + 1) % 3], other_head = b[(f->minus + 2) % 3];

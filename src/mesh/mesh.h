@@ -8,6 +8,7 @@
 #include "base/index.h"
 #include "base/pool.h"
 #include "base/vec3.h"
+#include "mesh/regions.h"
 
 #include <stdbool.h>
 
@@ -18,10 +19,21 @@ enum { EM_MESH_MAX_TRIANGLES = 200000000, EM_MESH_MAX_VERTICES = 600000000, EM_M
  * Side 3 t + k is the side of triangle t opposite its corner k, o. Its half function is
  * length / (2 area) (x - o). An RWG function is the half function of `plus` less that of `minus`, so its
  * coefficient is the current density, in A/m, that crosses the edge from the first triangle to the second.
+ * On an edge that stands on the ground plane, `minus` may be EM_GROUND: the current then flows into the
+ * ground.
  */
 typedef struct {
     em_global plus, minus;
 } em_rwg;
+
+enum { EM_GROUND = -1 };
+
+/** An RWG function that crosses a port's gap. The port's current is the sum of `length` times coefficient. */
+typedef struct {
+    int32_t port; /* in the case's order */
+    em_global rwg;
+    double length; /* of its edge, in metres; negative if the function flows against the port's direction */
+} em_gap_edge;
 
 typedef struct {
     em_pool pool;
@@ -31,6 +43,16 @@ typedef struct {
     bool *bounds_solid;        /* by triangle: air in front, and the metal of a closed body behind */
     em_rwg *rwg;               /* n - 1 on an edge where n triangles meet; at most two use any one side */
     vec3 low, high;            /* the bounding box */
+    em_regions regions;
+    uint64_t cad_checksum; /* of the CAD file and the sizes that it was meshed for; else 0 */
+
+    /* What model/body.h adds for a case. */
+    bool has_ground;
+    double ground;       /* the height of the ground plane */
+    em_global gap_count; /* of `gaps` */
+    em_gap_edge *gaps;   /* by ascending port */
+    em_global images;    /* 0, or in a mirrored mesh the number of real triangles: t + images mirrors t */
+
     /*
      * Version 0.1.0 ignored curved edges and cavities. If the input has either, this is the checksum of the
      * mesh that that version made of it, by which a restart knows the runs that it began. Otherwise it is 0.
@@ -45,11 +67,23 @@ int em_mesh_sphere(double radius, int divisions, em_mesh **mesh);
 int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
                         const em_global (*triangles)[3], em_mesh **mesh);
 
-/**
- * Collective. Rank 0 reads and repairs a file whose lengths are in `unit` metres, and splits edges longer
- * than `max_edge` metres unless that is 0. Every rank gets the mesh.
- */
-int em_mesh_load(MPI_Comm comm, const char *path, double unit, double max_edge, em_mesh **mesh);
+/** A mesh or CAD file, and how fine the mesh is to be. Lengths are in metres. */
+typedef struct {
+    const char *path;
+    double unit;       /* of the file's lengths. For a CAD file that states its own, 1 leaves that in force */
+    double max_edge;   /* longer edges are split; 0: none */
+    double wavelength; /* the shortest that a CAD file's mesh must resolve; 0: none */
+    double refinement; /* above 1, all edges become about so many times shorter than they would be */
+} em_mesh_source;
+
+/** Not collective. Reads, or meshes, and repairs. */
+int em_mesh_read(const em_mesh_source *source, em_mesh **mesh);
+
+/** Collective. The same on rank 0, for all ranks. */
+int em_mesh_load(MPI_Comm comm, const em_mesh_source *source, em_mesh **mesh);
+
+/** Not collective. The `cad_checksum` that reading would give, without meshing; 0 if the file is not CAD. */
+uint64_t em_mesh_cad_checksum(const em_mesh_source *source);
 
 /** Collective. Ranks other than 0 pass NULL, and get rank 0's mesh. Its arrays are then read-only. */
 int em_mesh_broadcast(MPI_Comm comm, em_mesh **mesh);

@@ -19,6 +19,10 @@ int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c)
         return em_fail(ECHOMOT_ERR_INPUT, "more than %d triangles, which is the limit",
                        EM_MESH_MAX_TRIANGLES);
     TRY(EM_RESERVE(&soup->pool, soup->triangles, soup->triangle_count + 1));
+    if (soup->regions.label) {
+        TRY(EM_RESERVE(&soup->pool, soup->regions.label, soup->triangle_count + 1));
+        soup->regions.label[soup->triangle_count] = 0;
+    }
     em_global *corners = soup->triangles[soup->triangle_count++];
     corners[0] = a;
     corners[1] = b;
@@ -30,6 +34,8 @@ void em_soup_move_triangle(em_soup *soup, em_global from, em_global to)
 {
     for (int k = 0; k < 3; k++)
         soup->triangles[to][k] = soup->triangles[from][k];
+    if (soup->regions.label)
+        soup->regions.label[to] = soup->regions.label[from];
 }
 
 void em_soup_reverse_triangle(em_soup *soup, em_global triangle)

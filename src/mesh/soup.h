@@ -18,6 +18,7 @@ typedef struct {
     vec3 *vertices;
     em_global (*triangles)[3];
     bool *bounds_solid; /* by triangle, once they are oriented */
+    em_regions regions; /* if `label` is not NULL, adding and moving triangles keep it in step */
     size_t curved_count;
     em_curved_edge *curved; /* may repeat; edges that are not listed are straight */
 } em_soup;

@@ -10,7 +10,8 @@ static int load_mesh(em_run_inputs *inputs)
     const em_mesh_options *options = &inputs->spec->mesh;
     if (!options->file)
         return em_fail(ECHOMOT_ERR_INPUT, "the case names no mesh: give 'file' under [mesh]");
-    TRY(em_mesh_load(inputs->comm, options->file, options->unit, options->max_edge, &inputs->own_mesh));
+    TRY(em_mesh_load(inputs->comm, &(em_mesh_source){options->file, options->unit, options->max_edge, 0, 1},
+                     &inputs->own_mesh));
     inputs->mesh = inputs->own_mesh;
     inputs->mesh_checksum = em_mesh_checksum(inputs->mesh);
     return ECHOMOT_OK;

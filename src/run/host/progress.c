@@ -45,10 +45,11 @@ void em_progress_update(em_progress *progress, const em_position *position)
     FILE *stream = em_log_stream();
     progress->work += position->waves;
     const double now = em_now(), waited = now - progress->shown_at;
+    const double fraction = progress->fraction =
+        1 - position->work_left / ((double)position->wave_count * position->steps);
     if (!stream || waited < 0.2)
         return;
     const bool on_terminal = isatty(fileno(stream));
-    const double fraction = 1 - position->work_left / ((double)position->wave_count * position->steps);
     if (!on_terminal && waited < 60 && (waited < 1 || fraction < progress->shown_fraction + 0.1))
         return;
     char text[TEXT];

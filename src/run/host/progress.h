@@ -7,6 +7,7 @@
 /** Work is counted in steps of single waves. Starts as {0}. */
 typedef struct {
     double began, work; /* of this job */
+    double fraction;    /* of all the work */
     double shown_at, shown_fraction;
     bool bar_is_open;
 } em_progress;
