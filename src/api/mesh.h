@@ -8,6 +8,8 @@ struct echomot_mesh {
     em_mesh *mesh;
     bool measured; /* `facts` is computed on first use */
     em_mesh_facts facts;
+    em_global *region_sizes; /* these two are by region, and are made on first use too */
+    int64_t **region_triangles;
 };
 
 #endif

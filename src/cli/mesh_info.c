@@ -11,6 +11,28 @@ static double fact(echomot_mesh *mesh, const char *name)
     return value;
 }
 
+/* Likewise, for one whose regions have been listed. */
+static echomot_region region_of(echomot_mesh *mesh, int index)
+{
+    echomot_region region = {.name = ""};
+    echomot_mesh_region(mesh, index, &region);
+    return region;
+}
+
+static void print_json_regions(echomot_mesh *mesh, FILE *out)
+{
+    const int count = echomot_mesh_region_count(mesh);
+    fputs("  \"regions\": [", out);
+    for (int r = 0; r < count; r++) {
+        const echomot_region region = region_of(mesh, r);
+        fprintf(out, "%s\n    {\"number\": %d, \"name\": \"", r ? "," : "", region.number);
+        for (const unsigned char *c = (const unsigned char *)region.name; *c; c++)
+            fprintf(out, *c < ' ' ? "\\u%04x" : *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+        fprintf(out, "\", \"triangles\": %lld}", (long long)region.triangle_count);
+    }
+    fputs(count ? "\n  ],\n" : "],\n", out);
+}
+
 static void print_json(echomot_mesh *mesh, FILE *out)
 {
     static const char *const names[] = {
@@ -27,6 +49,7 @@ static void print_json(echomot_mesh *mesh, FILE *out)
         else
             fprintf(out, "  \"%s\": null,\n", names[i]);
     }
+    print_json_regions(mesh, out);
     fprintf(out, "  \"closed\": %s\n}\n", fact(mesh, "closed") ? "true" : "false");
 }
 
@@ -57,6 +80,12 @@ static void print_table(echomot_mesh *mesh, FILE *out)
             fact(mesh, "min_quality"), fact(mesh, "mean_quality"), fact(mesh, "min_angle"));
     fprintf(out, "max frequency  %.3g Hz in vacuum, a wavelength of %.3g m\n", fact(mesh, "max_frequency"),
             fact(mesh, "min_wavelength"));
+    for (int r = 0; r < echomot_mesh_region_count(mesh); r++) {
+        const echomot_region region = region_of(mesh, r);
+        fprintf(out, "region %-7d %s%s%lld triangle%s\n", region.number, region.name,
+                *region.name ? ": " : "", (long long)region.triangle_count,
+                region.triangle_count == 1 ? "" : "s");
+    }
 }
 
 static int info(const cli_arguments *arguments)
@@ -64,7 +93,9 @@ static int info(const cli_arguments *arguments)
     echomot_mesh *mesh;
     double area;
     CLI_TRY(mesh_input_load(arguments, &mesh));
-    const int status = arguments->out ? echomot_mesh_fact(mesh, "area", &area) : ECHOMOT_OK;
+    int status = arguments->out ? echomot_mesh_fact(mesh, "area", &area) : ECHOMOT_OK;
+    if (arguments->out && status == ECHOMOT_OK && echomot_mesh_region_count(mesh) > 0)
+        status = echomot_mesh_region(mesh, 0, &(echomot_region){0});
     if (arguments->out && status == ECHOMOT_OK)
         (cli_given(arguments, "--json") ? print_json : print_table)(mesh, arguments->out);
     echomot_mesh_destroy(&mesh);

@@ -26,9 +26,12 @@ static void measure_lengths(const em_mesh *mesh, em_mesh_facts *facts)
         facts->max_edge = fmax(facts->max_edge, length);
         sum += length;
     }
-    for (em_global n = 0; n < mesh->rwg_count; n++)
-        sum -= em_side_length(&soup, mesh->rwg[n].minus);
-    facts->edges = 3 * mesh->triangle_count - mesh->rwg_count;
+    facts->edges = 3 * mesh->triangle_count;
+    for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++)
+        if (f->minus != EM_GROUND) {
+            sum -= em_side_length(&soup, f->minus);
+            facts->edges--;
+        }
     facts->mean_edge = sum / facts->edges;
     facts->min_wavelength =
         fmax(MEAN_EDGES_PER_WAVELENGTH * facts->mean_edge, LONGEST_EDGES_PER_WAVELENGTH * facts->max_edge);

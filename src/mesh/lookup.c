@@ -51,3 +51,39 @@ void em_lookup_sort_key(em_global *key, int count)
             key[j - 1] = lesser;
         }
 }
+
+typedef struct em_map_slot {
+    uint64_t key;
+    int32_t value;
+} map_slot;
+
+static map_slot *map_slot_of(const em_map *map, uint64_t key)
+{
+    for (uint64_t i = (key ^ key >> 32) * 0x9E3779B97F4A7C15ULL >> 32;; i++) {
+        map_slot *slot = &map->slots[i & (map->size - 1)];
+        if (slot->value == 0 || slot->key == key)
+            return slot;
+    }
+}
+
+int em_map_put(em_pool *pool, em_map *map, uint64_t key, int32_t value)
+{
+    if (2 * map->count >= map->size) {
+        em_map larger = {.size = map->size ? 2 * map->size : 16, .count = map->count};
+        TRY(EM_ALLOC(pool, larger.slots, larger.size));
+        for (size_t i = 0; i < map->size; i++)
+            if (map->slots[i].value)
+                *map_slot_of(&larger, map->slots[i].key) = map->slots[i];
+        em_pool_release(pool, map->slots);
+        *map = larger;
+    }
+    map_slot *slot = map_slot_of(map, key);
+    map->count += slot->value == 0;
+    *slot = (map_slot){key, value};
+    return ECHOMOT_OK;
+}
+
+int32_t em_map_get(const em_map *map, uint64_t key)
+{
+    return map->size ? map_slot_of(map, key)->value : 0;
+}

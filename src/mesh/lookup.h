@@ -1,4 +1,4 @@
-/* A hash table over the caller's array of keys, which are compared byte by byte. */
+/* Hash tables: one over the caller's array of keys, which are compared byte by byte, and one that grows. */
 #ifndef EM_LOOKUP_H
 #define EM_LOOKUP_H
 
@@ -22,5 +22,16 @@ em_global em_lookup_find(const em_lookup *lookup, const void *key);
 
 /** Sorts a few indices, to make a key that ignores their order. */
 void em_lookup_sort_key(em_global *key, int count);
+
+/** From 64-bit keys to numbers other than 0. Starts as {0}. */
+typedef struct {
+    struct em_map_slot *slots;
+    size_t size, count;
+} em_map;
+
+int em_map_put(em_pool *pool, em_map *map, uint64_t key, int32_t value);
+
+/** 0 if the key is absent. */
+int32_t em_map_get(const em_map *map, uint64_t key);
 
 #endif

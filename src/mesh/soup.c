@@ -38,6 +38,26 @@ void em_soup_move_triangle(em_soup *soup, em_global from, em_global to)
         soup->regions.label[to] = soup->regions.label[from];
 }
 
+int em_soup_label(em_soup *soup, em_global first, int32_t label)
+{
+    if (label == 0 && !soup->regions.label)
+        return ECHOMOT_OK;
+    TRY(EM_RESERVE(&soup->pool, soup->regions.label, soup->triangle_count + 1));
+    for (em_global t = first; t < soup->triangle_count; t++)
+        soup->regions.label[t] = label;
+    return ECHOMOT_OK;
+}
+
+int em_soup_group(em_soup *soup, em_group group, int32_t *label)
+{
+    return em_labels_of_group(&soup->labels, &soup->pool, &soup->regions, group, label);
+}
+
+int em_soup_unite(em_soup *soup, int32_t other, int32_t *label)
+{
+    return em_labels_unite(&soup->labels, &soup->pool, &soup->regions, other, label);
+}
+
 void em_soup_reverse_triangle(em_soup *soup, em_global triangle)
 {
     const em_global second = soup->triangles[triangle][1];

@@ -3,6 +3,7 @@
 #define EM_SOUP_H
 
 #include "mesh/boxes.h"
+#include "mesh/labels.h"
 #include "mesh/mesh.h"
 
 /** An edge of a second-order element: the parabola through its ends and its mid-side node. */
@@ -19,6 +20,7 @@ typedef struct {
     em_global (*triangles)[3];
     bool *bounds_solid; /* by triangle, once they are oriented */
     em_regions regions; /* if `label` is not NULL, adding and moving triangles keep it in step */
+    em_labels labels;
     size_t curved_count;
     em_curved_edge *curved; /* may repeat; edges that are not listed are straight */
 } em_soup;
@@ -29,6 +31,18 @@ int em_soup_add_vertex(em_soup *soup, vec3 position);
 int em_soup_add_triangle(em_soup *soup, em_global a, em_global b, em_global c);
 
 void em_soup_move_triangle(em_soup *soup, em_global from, em_global to);
+
+/** Puts the triangles from `first` on in the regions of `label`. */
+int em_soup_label(em_soup *soup, em_global first, int32_t label);
+
+static inline int32_t em_soup_label_of(const em_soup *soup, em_global triangle)
+{
+    return soup->regions.label ? soup->regions.label[triangle] : 0;
+}
+
+/** See labels.h. */
+int em_soup_group(em_soup *soup, em_group group, int32_t *label);
+int em_soup_unite(em_soup *soup, int32_t other, int32_t *label);
 
 /** Reverses the triangle's winding. Doing so twice restores the order of its corners. */
 void em_soup_reverse_triangle(em_soup *soup, em_global triangle);

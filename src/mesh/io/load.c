@@ -12,7 +12,8 @@ int em_mesh_read(const em_mesh_source *source, em_mesh **mesh)
     em_soup soup = {0};
     int status = em_soup_read(source->path, source->unit, &soup);
     if (status == ECHOMOT_OK)
-        status = em_blame(source->path, em_mesh_from_soup(&soup, source->max_edge, mesh));
+        status = em_blame(source->path,
+                          em_finer_mesh_from_soup(&soup, source->max_edge, source->refinement, mesh));
     em_pool_free(&soup.pool);
     return status;
 }

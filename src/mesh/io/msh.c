@@ -2,12 +2,14 @@
 #include "mesh/io/formats.h"
 #include "mesh/io/put.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     int version; /* 2 or 4 */
     bool binary, partitioned;
-    em_scalar size_type; /* of counts and tags */
+    em_scalar size_type;      /* of counts and tags */
+    em_map surfaces, volumes; /* version 4: the labels of the entities that lie in physical groups, by tag */
 } header;
 
 typedef struct {
@@ -110,6 +112,85 @@ static void read_format(em_cursor *cursor, header *h)
     em_take_integer(cursor, EM_I32, 1, 1, "the mark of the byte order");
 }
 
+static em_group_kind kind_of(bool volume)
+{
+    return volume ? EM_VOLUME_GROUP : EM_SURFACE_GROUP;
+}
+
+/* The tag of an entity or a physical group, without the sign that gives an orientation. */
+static int32_t take_unsigned(em_cursor *cursor)
+{
+    return (int32_t)llabs(em_take_integer(cursor, EM_I32, -INT32_MAX, INT32_MAX, "a tag"));
+}
+
+/* These are text in a binary file too. */
+static int read_names(em_reader *reader)
+{
+    em_cursor *cursor = &reader->cursor;
+    for (int64_t count = em_take_count(cursor, EM_I32, 4, "the number of names"); count > 0; count--) {
+        const int64_t dimension = em_take_integer(cursor, EM_I32, 0, INT32_MAX, "a dimension");
+        /* Version 2.0 gives a number and a name alone. */
+        const bool bare =
+            em_cursor_more_on_line(cursor) && (*cursor->at < '0' || *cursor->at > '9') && *cursor->at != '-';
+        const int32_t number = bare ? (int32_t)dimension : take_unsigned(cursor);
+        em_word name = em_word_trim(em_take_line(cursor));
+        if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
+            name = (em_word){name.text + 1, name.length - 2};
+        int32_t label;
+        if (number > 0 && (bare || dimension >= 2))
+            TRY(em_soup_group(reader->soup,
+                              (em_group){kind_of(!bare && dimension == 3), number, name.text, name.length, 0},
+                              &label));
+    }
+    return ECHOMOT_OK;
+}
+
+static int add_to_entity(em_reader *reader, em_map *entities, int32_t tag, int32_t label)
+{
+    TRY(em_soup_unite(reader->soup, em_map_get(entities, (uint64_t)tag), &label));
+    return label ? em_map_put(&reader->pool, entities, (uint64_t)tag, label) : ECHOMOT_OK;
+}
+
+/* A volume passes its groups to the surfaces that bound it. */
+static int read_entity(em_reader *reader, header *h, int dimension)
+{
+    em_cursor *cursor = &reader->cursor;
+    const int32_t tag = take_unsigned(cursor);
+    if (h->partitioned) {
+        em_skip_numbers(cursor, EM_I32, 2);
+        em_skip_numbers(cursor, EM_I32, em_take_count(cursor, h->size_type, 2, "the number of partitions"));
+    }
+    em_skip_numbers(cursor, EM_F64, dimension == 0 ? 3 : 6);
+    int32_t label = 0;
+    for (int64_t count = em_take_count(cursor, h->size_type, 2, "the number of groups"); count > 0; count--) {
+        const int32_t number = take_unsigned(cursor);
+        TRY(em_reader_group(reader, kind_of(dimension == 3), dimension >= 2 ? number : 0));
+        TRY(em_soup_unite(reader->soup, reader->label, &label));
+    }
+    TRY(add_to_entity(reader, dimension == 3 ? &h->volumes : &h->surfaces, tag, label));
+    int64_t bounds = dimension == 0 ? 0 : em_take_count(cursor, h->size_type, 2, "the number of boundaries");
+    for (; bounds > 0; bounds--)
+        TRY(add_to_entity(reader, &h->surfaces, take_unsigned(cursor), dimension == 3 ? label : 0));
+    return cursor->status;
+}
+
+static int read_entities(em_reader *reader, header *h)
+{
+    em_cursor *cursor = &reader->cursor;
+    start_data(cursor, h);
+    if (h->partitioned) {
+        em_skip_numbers(cursor, h->size_type, 1);
+        em_skip_numbers(cursor, EM_I32, 2 * em_take_count(cursor, h->size_type, 4, "the number of ghosts"));
+    }
+    int64_t counts[4];
+    for (int dimension = 0; dimension < 4; dimension++)
+        counts[dimension] = em_take_count(cursor, h->size_type, 8, "the number of entities");
+    for (int dimension = 0; dimension < 4; dimension++)
+        for (int64_t i = 0; i < counts[dimension]; i++)
+            TRY(read_entity(reader, h, dimension));
+    return ECHOMOT_OK;
+}
+
 static int read_nodes_2(em_reader *reader, const header *h, bool parametric)
 {
     em_cursor *cursor = &reader->cursor;
@@ -194,8 +275,12 @@ static int read_elements_2(em_reader *reader, const header *h)
         const element_type type = take_type(cursor);
         int64_t run = h->binary ? em_take_integer(cursor, EM_I32, 0, left, "a number of elements") : 1;
         const int64_t tags = em_take_count(cursor, EM_I32, 2, "the number of tags");
-        for (left -= run; run > 0; run--)
-            TRY(read_element(reader, h, type, tags + h->binary));
+        for (left -= run; run > 0; run--) {
+            em_skip_numbers(cursor, EM_I32, h->binary);
+            const int32_t physical = tags > 0 ? take_unsigned(cursor) : 0;
+            TRY(em_reader_group(reader, kind_of(type.shape->solid), type.shape->corners ? physical : 0));
+            TRY(read_element(reader, h, type, tags - (tags > 0)));
+        }
     }
     return ECHOMOT_OK;
 }
@@ -205,8 +290,10 @@ static int read_elements_4(em_reader *reader, const header *h)
     em_cursor *cursor = &reader->cursor;
     for (int64_t blocks = take_block_count(cursor, h, "the number of elements");
          blocks > 0 && !cursor->status; blocks--) {
-        em_skip_numbers(cursor, EM_I32, 2);
+        em_skip_numbers(cursor, EM_I32, 1);
+        const int32_t entity = take_unsigned(cursor);
         const element_type type = take_type(cursor);
+        reader->label = em_map_get(type.shape->solid ? &h->volumes : &h->surfaces, (uint64_t)entity);
         for (int64_t count = em_take_count(cursor, h->size_type, 4, "the number of elements"); count > 0;
              count--)
             TRY(read_element(reader, h, type, 1));
@@ -225,6 +312,8 @@ static int read_section(em_reader *reader, header *h, em_word name)
         return em_cursor_unexpected(cursor, "a Gmsh section such as $Nodes", name);
     snprintf(end, sizeof end, "$End%.*s", (int)name.length - 1, name.text + 1);
     const bool nodes = em_word_is(name, "$Nodes"), elements = em_word_is(name, "$Elements");
+    const bool partitions = em_word_is(name, "$PartitionedEntities");
+    h->partitioned |= partitions;
     if (em_word_is(name, "$MeshFormat")) {
         read_format(cursor, h);
     } else if (h->version == 0 && (nodes || elements)) {
@@ -235,8 +324,11 @@ static int read_section(em_reader *reader, header *h, em_word name)
         TRY(read_nodes_4(reader, h));
     } else if (elements) {
         TRY(h->version == 2 ? read_elements_2(reader, h) : read_elements_4(reader, h));
+    } else if (em_word_is(name, "$PhysicalNames")) {
+        TRY(read_names(reader));
+    } else if (h->version == 4 && (partitions || em_word_is(name, "$Entities"))) {
+        TRY(read_entities(reader, h));
     } else {
-        h->partitioned |= em_word_is(name, "$PartitionedEntities");
         const char *found = em_cursor_find(cursor, end);
         cursor->at = found ? found : cursor->end;
     }
@@ -261,18 +353,51 @@ int em_read_msh(em_reader *reader)
     return ECHOMOT_OK;
 }
 
+static void write_names(const em_regions *regions, FILE *file)
+{
+    int named = 0;
+    for (int32_t r = 0; r < regions->count; r++)
+        named += regions->list[r].name[0] != 0;
+    if (named == 0)
+        return;
+    fprintf(file, "$PhysicalNames\n%d\n", named);
+    for (const em_region *region = regions->list; region < regions->list + regions->count; region++)
+        if (region->name[0]) {
+            fprintf(file, "2 %d \"", region->number);
+            em_put_region_name(region, "\"", file);
+            fputs("\"\n", file);
+        }
+    fputs("$EndPhysicalNames\n", file);
+}
+
+/* As Gmsh does, it lists a triangle once for each of its regions. Each label is an elementary surface. */
+static void write_elements(const em_mesh *mesh, FILE *file)
+{
+    const em_membership *in;
+    long long count = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        count += em_max(em_regions_of(mesh, t, &in), 1);
+    fprintf(file, "$Elements\n%lld\n", count);
+    count = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        for (int32_t k = 0, regions = em_regions_of(mesh, t, &in); k < em_max(regions, 1); k++) {
+            fprintf(file, "%lld 2 2 %d %d", ++count, regions ? mesh->regions.list[in[k].region].number : 0,
+                    regions ? in->label + 1 : 1);
+            em_put_corners(mesh->triangles[t], 1, 0, file);
+        }
+    fputs("$EndElements\n", file);
+}
+
 int em_write_msh(const em_mesh *mesh, FILE *file)
 {
-    fprintf(file, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n%d\n", mesh->vertex_count);
+    fputs("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n", file);
+    write_names(&mesh->regions, file);
+    fprintf(file, "$Nodes\n%d\n", mesh->vertex_count);
     for (em_global v = 0; v < mesh->vertex_count; v++) {
         const vec3 p = mesh->vertices[v];
         fprintf(file, "%d %.17g %.17g %.17g\n", v + 1, p.x, p.y, p.z);
     }
-    fprintf(file, "$EndNodes\n$Elements\n%d\n", mesh->triangle_count);
-    for (em_global t = 0; t < mesh->triangle_count; t++) {
-        fprintf(file, "%d 2 2 1 1", t + 1);
-        em_put_corners(mesh->triangles[t], 1, 0, file);
-    }
-    fputs("$EndElements\n", file);
+    fputs("$EndNodes\n", file);
+    write_elements(mesh, file);
     return ECHOMOT_OK;
 }

@@ -66,6 +66,59 @@ static const element_type ELEMENTS[] = {{"CTRIA3", 3, false, ""},
                                         {"CONROD", 0, false, ""},
                                         {"CTUBE", 0, false, ""}};
 
+/* A property is a region. Some programs give it a name in place of a number. */
+static int read_property(em_reader *reader, em_card *card, const element_type *type)
+{
+    const char *field = card->fields[1];
+    if (field[strspn(field, "+-.0123456789")])
+        return em_reader_named(reader, (em_word){field, strlen(field)}, &reader->label);
+    return em_reader_group(reader, type->solid ? EM_VOLUME_GROUP : EM_SURFACE_GROUP,
+                           strtoll(field, NULL, 10));
+}
+
+static int name_property(em_reader *reader, int64_t number, em_word name)
+{
+    int32_t label;
+    name = em_word_trim(name);
+    for (int kind = EM_SURFACE_GROUP; kind <= EM_VOLUME_GROUP && number > 0 && number <= INT32_MAX; kind++)
+        TRY(em_soup_group(reader->soup,
+                          (em_group){(em_group_kind)kind, (int32_t)number, name.text, name.length, 0},
+                          &label));
+    return ECHOMOT_OK;
+}
+
+/*
+ * Properties have names only in comments, and each program has its own:
+ *
+ *     $HMNAME PROP 7"wing"                               HyperMesh
+ *     $ANSA_NAME_COMMENT;7;PSHELL;wing;                  ANSA
+ *     $ Femap Property 7 : wing                          Femap
+ *     $ Pset: "wing" will be imported as: "pshell.7"     Patran
+ */
+static int read_comment(em_reader *reader, em_word line)
+{
+    char text[2 * EM_REGION_NAME_SIZE], name[EM_REGION_NAME_SIZE], digits[11];
+    snprintf(text, sizeof text, "%.*s", (int)(line.length < sizeof text ? line.length : sizeof text),
+             line.text);
+    const char *femap = em_word_starts(line, "$ Femap") ? strstr(text, " Property ") : NULL;
+    if (sscanf(text, "$HMNAME PROP %10[0-9] \"%127[^\"]", digits, name) == 2 ||
+        sscanf(text, "$ANSA_NAME_COMMENT;%10[0-9];P%*[SC]%*[^;];%127[^;]", digits, name) == 2 ||
+        (femap && sscanf(femap, " Property %10[0-9] : %127[^\n]", digits, name) == 2) ||
+        sscanf(text, "$ Pset: \"%127[^\"]\" will be imported as: \"%*[a-z].%10[0-9]", name, digits) == 2)
+        return name_property(reader, strtoll(digits, NULL, 10), (em_word){name, strlen(name)});
+    return ECHOMOT_OK;
+}
+
+static int read_comments(em_reader *reader, em_cursor file)
+{
+    while (file.at < file.end) {
+        const em_word line = em_take_line(&file);
+        if (em_word_starts(line, "$"))
+            TRY(read_comment(reader, line));
+    }
+    return ECHOMOT_OK;
+}
+
 /* A mid-side grid point that is blank or 0 is absent. */
 static int read_element(em_reader *reader, em_card *card, const element_type *type)
 {
@@ -78,6 +131,8 @@ static int read_element(em_reader *reader, em_card *card, const element_type *ty
         nodes[k] = node > 0 ? node : -1;
     }
     TRY(em_reader_edges(reader, type->edges, nodes, 1));
+    if (type->corners > 0)
+        TRY(read_property(reader, card, type));
     return type->solid ? em_reader_solid(reader) : em_reader_face(reader);
 }
 
@@ -179,7 +234,7 @@ static int include(deck *d)
     TRY(included_path(&d->reader->pool, from, &path));
     TRY(em_text_read(&d->reader->pool, path, &text));
     d->sources[++d->depth] = (source){em_cursor_over((em_word){text, strlen(text)}), path};
-    return ECHOMOT_OK;
+    return read_comments(d->reader, d->sources[d->depth].cursor);
 }
 
 /* Reads one statement or card, or leaves a file that has ended. ENDDATA leaves all files. */
@@ -286,6 +341,7 @@ static void skip_control(em_cursor *cursor)
 int em_read_nastran(em_reader *reader)
 {
     deck d = {.reader = reader, .sources = {{reader->cursor, reader->path}}};
+    TRY(read_comments(reader, reader->cursor));
     skip_control(&d.sources[0].cursor);
     while (d.depth >= 0) {
         const int status = advance(&d);
@@ -311,6 +367,32 @@ static double in_large_field(double value)
     return strtod(large_field(value, text), NULL);
 }
 
+/* A region is a property. Triangles in none get a number that no region has. */
+static int write_elements(const em_mesh *mesh, em_pool *pool, FILE *file)
+{
+    const em_regions *regions = &mesh->regions;
+    int32_t *choice, spare = 1;
+    em_map taken = {0};
+    TRY(em_choose_regions(mesh, "Nastran", pool, &choice));
+    for (int32_t r = 0; r < regions->count; r++) {
+        TRY(em_map_put(pool, &taken, (uint64_t)regions->list[r].number, 1));
+        if (!regions->list[r].name[0])
+            continue;
+        fprintf(file, "$HMNAME PROP    %16d\"", regions->list[r].number);
+        em_put_region_name(&regions->list[r], "\"", file);
+        fputs("\"\n", file);
+    }
+    while (em_map_get(&taken, (uint64_t)spare))
+        spare++;
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const em_global *c = mesh->triangles[t];
+        const int32_t region = choice[regions->count ? regions->label[t] : 0];
+        fprintf(file, "CTRIA3,%d,%d,%d,%d,%d\n", t + 1, region < 0 ? spare : regions->list[region].number,
+                c[0] + 1, c[1] + 1, c[2] + 1);
+    }
+    return ECHOMOT_OK;
+}
+
 int em_write_nastran(const em_mesh *mesh, FILE *file)
 {
     if (!em_survives_rounding(mesh, in_large_field))
@@ -325,10 +407,9 @@ int em_write_nastran(const em_mesh *mesh, FILE *file)
         fprintf(file, "GRID*   %16d%16s%16s%16s\n*       %16s\n", v + 1, "", large_field(p.x, x),
                 large_field(p.y, y), large_field(p.z, z));
     }
-    for (em_global t = 0; t < mesh->triangle_count; t++) {
-        const em_global *c = mesh->triangles[t];
-        fprintf(file, "CTRIA3,%d,1,%d,%d,%d\n", t + 1, c[0] + 1, c[1] + 1, c[2] + 1);
-    }
+    em_pool pool = {0};
+    const int status = write_elements(mesh, &pool, file);
+    em_pool_free(&pool);
     fputs("ENDDATA\n", file);
-    return ECHOMOT_OK;
+    return status;
 }

@@ -1,4 +1,4 @@
-/* Wavefront OBJ. Only vertices and faces matter; groups, normals, textures and materials do not. */
+/* Wavefront OBJ. Groups, objects and materials are regions. Normals and textures do not matter. */
 #include "mesh/io/formats.h"
 #include "mesh/io/put.h"
 
@@ -51,18 +51,55 @@ static bool is_keyword(em_word word)
     return true;
 }
 
+/* The labels of the latest g, o and usemtl statements, which all hold at once. */
+typedef struct {
+    int32_t groups, object, material;
+} grouping;
+
+/* The rest of the line, which may have spaces in it. */
+static em_word take_name(em_cursor *cursor)
+{
+    em_word name = {cursor->at, 0};
+    while (em_cursor_more_on_line(cursor)) {
+        const em_word word = em_take_word(cursor);
+        name.text = name.length ? name.text : word.text;
+        name.length = (size_t)(word.text + word.length - name.text);
+    }
+    return name;
+}
+
+static int read_grouping(em_reader *reader, em_word keyword, grouping *now)
+{
+    if (em_word_is(keyword, "g")) {
+        for (now->groups = 0; em_cursor_more_on_line(&reader->cursor);) {
+            int32_t label;
+            TRY(em_reader_named(reader, em_take_word(&reader->cursor), &label));
+            TRY(em_soup_unite(reader->soup, label, &now->groups));
+        }
+    } else {
+        TRY(em_reader_named(reader, take_name(&reader->cursor),
+                            em_word_is(keyword, "o") ? &now->object : &now->material));
+    }
+    reader->label = now->groups;
+    TRY(em_soup_unite(reader->soup, now->object, &reader->label));
+    return em_soup_unite(reader->soup, now->material, &reader->label);
+}
+
 int em_read_obj(em_reader *reader)
 {
     em_cursor *cursor = &reader->cursor;
     cursor->comment = '#';
     cursor->joins_lines = true;
     reader->first_index = 1;
+    grouping now = {0};
     while (em_cursor_more(cursor)) {
         const em_word keyword = em_take_word(cursor);
         if (em_word_is(keyword, "v"))
             TRY(read_vertex(reader));
         else if (em_word_is(keyword, "f") || em_word_is(keyword, "fo"))
             TRY(read_face(reader));
+        else if (em_word_is(keyword, "g") || em_word_is(keyword, "o") || em_word_is(keyword, "usemtl"))
+            TRY(read_grouping(reader, keyword, &now));
         else if (em_word_is(keyword, "surf"))
             return em_cursor_fail(cursor, "free-form OBJ surfaces are not supported; export polygons");
         else if (!is_keyword(keyword))
@@ -74,10 +111,23 @@ int em_read_obj(em_reader *reader)
     return cursor->status;
 }
 
+static void write_groups(const em_mesh *mesh, em_global triangle, FILE *file)
+{
+    const em_membership *in;
+    fputc('g', file);
+    for (int32_t k = 0, count = em_regions_of(mesh, triangle, &in); k < count; k++) {
+        fputc(' ', file);
+        em_put_region_name(&mesh->regions.list[in[k].region], " #\\", file);
+    }
+    fputc('\n', file);
+}
+
 int em_write_obj(const em_mesh *mesh, FILE *file)
 {
     em_put_vertices(mesh, "v ", file);
     for (em_global t = 0; t < mesh->triangle_count; t++) {
+        if (mesh->regions.count > 0 && mesh->regions.label[t] != (t > 0 ? mesh->regions.label[t - 1] : 0))
+            write_groups(mesh, t, file);
         fputc('f', file);
         em_put_corners(mesh->triangles[t], 1, 0, file);
     }

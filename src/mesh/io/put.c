@@ -1,5 +1,7 @@
 #include "mesh/io/put.h"
 
+#include "base/log.h"
+#include "mesh/labels.h"
 #include "mesh/triangle.h"
 
 #include <string.h>
@@ -45,4 +47,56 @@ bool em_survives_rounding(const em_mesh *mesh, double rounded(double))
                 return false;
     }
     return true;
+}
+
+void em_put_region_name(const em_region *region, const char *banned, FILE *file)
+{
+    if (!region->name[0])
+        fprintf(file, "%d", region->number);
+    for (const char *c = region->name; *c; c++)
+        fputc(strchr(banned, *c) ? '_' : *c, file);
+}
+
+int32_t em_regions_of(const em_mesh *mesh, em_global triangle, const em_membership **first)
+{
+    const em_regions *regions = &mesh->regions;
+    *first = regions->memberships;
+    if (regions->count == 0)
+        return 0;
+    const int32_t label = regions->label[triangle];
+    int32_t low = 0, high = regions->membership_count;
+    while (low < high) {
+        const int32_t middle = low + (high - low) / 2;
+        if (regions->memberships[middle].label < label)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    while (high < regions->membership_count && regions->memberships[high].label == label)
+        high++;
+    *first += low;
+    return high - low;
+}
+
+int em_choose_regions(const em_mesh *mesh, const char *format, em_pool *pool, int32_t **choice)
+{
+    const em_regions *regions = &mesh->regions;
+    em_global *counts;
+    TRY(em_regions_count_triangles(regions, mesh->triangle_count, pool, &counts));
+    TRY(EM_ALLOC(pool, *choice, regions->label_count + 1));
+    for (int32_t label = 0; label <= regions->label_count; label++)
+        (*choice)[label] = -1;
+    bool overlap = false;
+    for (int32_t m = 0; m < regions->membership_count; m++) {
+        const int32_t region = regions->memberships[m].region;
+        int32_t *chosen = &(*choice)[regions->memberships[m].label];
+        overlap |= *chosen >= 0;
+        if (*chosen < 0 || counts[region] < counts[*chosen])
+            *chosen = region;
+    }
+    if (overlap)
+        em_warn("mesh: regions cannot overlap in %s, so each triangle keeps only the smallest of its own; "
+                ".msh, .obj and .unv keep all",
+                format);
+    return ECHOMOT_OK;
 }

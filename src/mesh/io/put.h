@@ -23,4 +23,16 @@ void em_put_corners(const em_global corners[3], int first, int width, FILE *file
  */
 bool em_survives_rounding(const em_mesh *mesh, double rounded(double));
 
+/** A region's name, or else its number, with '_' for each of the `banned` characters. */
+void em_put_region_name(const em_region *region, const char *banned, FILE *file);
+
+/** The memberships of a triangle's label, and their number. */
+int32_t em_regions_of(const em_mesh *mesh, em_global triangle, const em_membership **first);
+
+/**
+ * For a format in which regions cannot overlap. Allocates `choice`, by label, and fills it with the smallest
+ * of the label's regions, or -1. Warns if that loses anything.
+ */
+int em_choose_regions(const em_mesh *mesh, const char *format, em_pool *pool, int32_t **choice);
+
 #endif

@@ -10,6 +10,22 @@ int em_reader_node(em_reader *reader, int64_t tag, vec3 position)
     return em_soup_add_vertex(reader->soup, position);
 }
 
+int em_reader_group(em_reader *reader, em_group_kind kind, int64_t number)
+{
+    reader->label = 0;
+    if (number <= 0 || number > INT32_MAX)
+        return ECHOMOT_OK;
+    return em_soup_group(reader->soup, (em_group){.kind = kind, .number = (int32_t)number}, &reader->label);
+}
+
+int em_reader_named(em_reader *reader, em_word name, int32_t *label)
+{
+    *label = 0;
+    if (name.length == 0)
+        return ECHOMOT_OK;
+    return em_soup_group(reader->soup, (em_group){.name = name.text, .name_length = name.length}, label);
+}
+
 int em_reader_corner(em_reader *reader, int64_t node)
 {
     TRY(reader->cursor.status);
@@ -54,6 +70,8 @@ static int end_element(em_reader *reader, em_elements *list)
         return em_cursor_fail(&reader->cursor, "more than %d elements, which is the limit",
                               EM_MESH_MAX_TRIANGLES);
     TRY(EM_RESERVE(&reader->pool, list->at, list->size + 1 + corners));
+    TRY(EM_RESERVE(&reader->pool, list->labels, list->count));
+    list->labels[list->count - 1] = reader->label;
     list->at[list->size] = (int64_t)corners;
     memcpy(list->at + list->size + 1, reader->corners, corners * sizeof *list->at);
     list->size += 1 + corners;

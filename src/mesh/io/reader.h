@@ -15,6 +15,7 @@ typedef struct {
     int64_t *at;
     size_t size;
     em_global count;
+    int32_t *labels; /* of faces and solids: each one's regions */
 } em_elements;
 
 /**
@@ -32,11 +33,18 @@ typedef struct {
     em_elements edges; /* of higher-order elements: each as its evenly spaced nodes, from end to end */
     int64_t *corners;  /* of the element that is being read */
     int corner_count;
+    int32_t label;      /* of the regions that the next elements lie in */
     int64_t ignored;    /* elements without an area */
     double stated_unit; /* metres; 0 if the file does not say */
 } em_reader;
 
 int em_reader_node(em_reader *reader, int64_t tag, vec3 position);
+
+/** Sets the label to that of the one region with this number, or to 0 for the number 0. */
+int em_reader_group(em_reader *reader, em_group_kind kind, int64_t number);
+
+/** The label of the region with this name, which has no number. */
+int em_reader_named(em_reader *reader, em_word name, int32_t *label);
 
 /** Adds a corner to the element that is being read. */
 int em_reader_corner(em_reader *reader, int64_t node);

@@ -14,6 +14,7 @@ static const char *const FACES[][7] = {
 typedef struct {
     const int64_t *corners; /* of its solid */
     const char *digits;
+    em_global solid;
     bool shared, listed; /* a second volume element has it; the file has it as a surface element */
 } face;
 
@@ -41,14 +42,14 @@ static bool make_key(const int64_t *corners, const char *digits, em_global key[4
     return count >= 3;
 }
 
-static void add_faces(face_table *table, const int64_t *solid)
+static void add_faces(face_table *table, const int64_t *solid, em_global index)
 {
     for (const char *const *digits = FACES[solid[0]]; *digits; digits++) {
         if (!make_key(solid + 1, *digits, table->keys[table->count]))
             continue;
         const em_global first = em_lookup_add(&table->lookup, table->count);
         if (first == table->count)
-            table->faces[table->count++] = (face){.corners = solid + 1, .digits = *digits};
+            table->faces[table->count++] = (face){.corners = solid + 1, .digits = *digits, .solid = index};
         else
             table->faces[first].shared = true;
     }
@@ -71,21 +72,26 @@ static int list_faces(em_reader *reader, face_table *table)
         for (int k = 0; k < solid[0]; k++)
             keys[s][k] = 1 + (em_global)solid[1 + k];
         em_lookup_sort_key(keys[s], EM_HEXAHEDRON);
-        if (em_lookup_add(&seen, s) == s)
-            add_faces(table, solid);
+        const em_global first = em_lookup_add(&seen, s);
+        if (first == s)
+            add_faces(table, solid, s);
+        TRY(em_soup_unite(reader->soup, solids->labels[s], &solids->labels[first]));
     }
     return ECHOMOT_OK;
 }
 
-static void compare_with_faces(const em_reader *reader, face_table *table)
+/* Those of the file's faces that lie on the skin get the regions of their solids too. */
+static int compare_with_faces(const em_reader *reader, face_table *table)
 {
     const em_elements *faces = &reader->faces;
-    for (size_t i = 0; i < faces->size; i += 1 + (size_t)faces->at[i]) {
+    for (size_t i = 0, f = 0; i < faces->size; i += 1 + (size_t)faces->at[i], f++) {
         em_global key[4];
         make_key(&faces->at[i + 1], faces->at[i] == 3 ? "012" : "0123", key);
         const em_global match = em_lookup_find(&table->lookup, key);
-        if (match >= 0)
-            table->faces[match].listed = true;
+        if (match < 0 || table->faces[match].shared)
+            continue;
+        table->faces[match].listed = true;
+        TRY(em_soup_unite(reader->soup, reader->solids.labels[table->faces[match].solid], &faces->labels[f]));
     }
     em_global bare = 0;
     for (em_global f = 0; f < table->count; f++)
@@ -97,21 +103,21 @@ static void compare_with_faces(const em_reader *reader, face_table *table)
             "mesh: the file's faces leave out %d faces of its volume's skin; if the volume is the conductor, "
             "save all its faces or none",
             bare);
+    return ECHOMOT_OK;
 }
 
 int em_reader_skin(em_reader *reader)
 {
     face_table table = {0};
     TRY(list_faces(reader, &table));
-    if (reader->faces.count > 0) {
-        compare_with_faces(reader, &table);
-        return ECHOMOT_OK;
-    }
+    if (reader->faces.count > 0)
+        return compare_with_faces(reader, &table);
     for (const face *f = table.faces; f < table.faces + table.count; f++) {
         if (f->shared)
             continue;
         for (const char *digit = f->digits; *digit; digit++)
             TRY(em_reader_corner(reader, f->corners[*digit - '0']));
+        reader->label = reader->solids.labels[f->solid];
         TRY(em_reader_face(reader));
     }
     em_log_change("took the skin of", reader->solids.count, "volume element", "volume elements");

@@ -45,11 +45,12 @@ static int split_faces(em_reader *reader)
     em_midsides midsides;
     TRY(em_midsides_create(reader, &midsides));
     int64_t split = 0;
-    for (size_t i = 0; i < faces->size; i += 1 + (size_t)faces->at[i]) {
+    for (size_t i = 0, f = 0; i < faces->size; i += 1 + (size_t)faces->at[i], f++) {
         for (size_t k = 1; k <= (size_t)faces->at[i]; k++)
             TRY(em_polygon_add(&polygon, (em_global)faces->at[i + k]));
         const em_global first = reader->soup->triangle_count;
         TRY(em_polygon_split(&polygon, reader->soup));
+        TRY(em_soup_label(reader->soup, first, faces->labels[f]));
         if (midsides.count > 0)
             TRY(em_midsides_curve_face(&midsides, &faces->at[i + 1], faces->at[i], first, reader->soup));
         split += faces->at[i] > 3;

@@ -9,8 +9,18 @@ enum {
     NODES_15 = 15,
     ELEMENTS = 2412,
     ELEMENTS_780 = 780,
-    ELEMENTS_71 = 71
+    ELEMENTS_71 = 71,
+    GROUPS = 2467
 };
+
+enum { ELEMENT_ENTITY = 8 }; /* the type of a group's members that are elements */
+
+/* Groups name elements by their labels, and may come before them. */
+typedef struct {
+    int64_t *face_tags, *solid_tags;
+    em_map regions; /* by element tag: a label */
+    int32_t count;
+} groups;
 
 /* Ranges of the descriptor, the number that gives an element's kind. */
 enum {
@@ -115,10 +125,14 @@ static int add_edges(em_reader *reader, layout shape, int top, const int64_t *la
     return has_centre ? em_reader_edges(reader, "02", &labels[8], 1) : ECHOMOT_OK;
 }
 
-static int read_element(em_reader *reader, int dataset)
+static int read_element(em_reader *reader, int dataset, groups *g)
 {
     em_cursor *cursor = &reader->cursor;
-    em_skip_numbers(cursor, EM_I32, dataset == ELEMENTS_71 ? 2 : 1);
+    const int64_t tag = em_take_integer(cursor, EM_I32, -INT32_MAX, INT64_MAX, "an element label");
+    TRY(EM_RESERVE(&reader->pool, g->face_tags, reader->faces.count + 1));
+    TRY(EM_RESERVE(&reader->pool, g->solid_tags, reader->solids.count + 1));
+    g->face_tags[reader->faces.count] = g->solid_tags[reader->solids.count] = tag;
+    em_skip_numbers(cursor, EM_I32, dataset == ELEMENTS_71);
     const int descriptor = (int)em_take_integer(cursor, EM_I32, 0, INT32_MAX, "an element descriptor");
     em_skip_numbers(cursor, EM_I32, dataset == ELEMENTS_780 ? 5 : 3);
     const int nodes = (int)em_take_integer(cursor, EM_I32, 1, INT32_MAX, "a number of nodes");
@@ -142,7 +156,48 @@ static int read_element(em_reader *reader, int dataset)
     return shape.top ? em_reader_solid(reader) : em_reader_face(reader);
 }
 
-static int read_dataset(em_reader *reader)
+/* How many numbers describe each member of a group; 0 if the dataset holds no groups. */
+static int member_size(int dataset)
+{
+    if (dataset == GROUPS || dataset == 2477 || dataset == 2452 || dataset == 2435)
+        return 4;
+    return dataset == 2432 || dataset == 2430 || dataset == 2429 || dataset == 2417 || dataset == 752 ? 2 : 0;
+}
+
+/* A line from the group's number to its size, a line with its name, then each member's type and tag. */
+static int read_group(em_reader *reader, int member_numbers, groups *g)
+{
+    em_cursor *cursor = &reader->cursor;
+    const int64_t number = em_take_integer(cursor, EM_I32, 0, INT32_MAX, "the number of a group");
+    int64_t count = 0;
+    while (em_cursor_more_on_line(cursor))
+        count = em_take_integer(cursor, EM_I32, -INT32_MAX, INT32_MAX, "the size of a group");
+    em_take_line(cursor);
+    const em_word name = em_word_trim(em_take_line(cursor));
+    int32_t own;
+    TRY(em_soup_group(reader->soup,
+                      (em_group){EM_SURFACE_GROUP, (int32_t)number, name.text, name.length, ++g->count},
+                      &own));
+    for (; count > 0 && !cursor->status; count--) {
+        const int64_t type = em_take_integer(cursor, EM_I32, 0, INT32_MAX, "the type of a group's member");
+        const uint64_t tag = (uint64_t)em_take_integer(cursor, EM_I32, 0, INT64_MAX, "a member's label");
+        em_skip_numbers(cursor, EM_I32, member_numbers - 2);
+        if (type != ELEMENT_ENTITY)
+            continue;
+        int32_t label = em_map_get(&g->regions, tag);
+        TRY(em_soup_unite(reader->soup, own, &label));
+        TRY(em_map_put(&reader->pool, &g->regions, tag, label));
+    }
+    return cursor->status;
+}
+
+static void label_elements(const groups *g, const int64_t *tags, em_elements *elements)
+{
+    for (em_global e = 0; tags && e < elements->count; e++)
+        elements->labels[e] = em_map_get(&g->regions, (uint64_t)tags[e]);
+}
+
+static int read_dataset(em_reader *reader, groups *g)
 {
     em_cursor *cursor = &reader->cursor;
     const int dataset = (int)em_take_integer(cursor, EM_I32, 0, INT32_MAX, "the number of a UNV dataset");
@@ -156,7 +211,9 @@ static int read_dataset(em_reader *reader)
     }
     while (!at_end(cursor)) {
         if (dataset == ELEMENTS || dataset == ELEMENTS_780 || dataset == ELEMENTS_71) {
-            TRY(read_element(reader, dataset));
+            TRY(read_element(reader, dataset, g));
+        } else if (member_size(dataset)) {
+            TRY(read_group(reader, member_size(dataset), g));
         } else {
             em_cursor_more(cursor);
             em_take_line(cursor);
@@ -170,6 +227,7 @@ int em_read_unv(em_reader *reader)
 {
     em_cursor *cursor = &reader->cursor;
     bool opened = false;
+    groups g = {0};
     while (em_cursor_more(cursor)) {
         if (at_end(cursor)) {
             opened = true;
@@ -178,13 +236,32 @@ int em_read_unv(em_reader *reader)
         em_cursor ahead = *cursor;
         const em_word word = em_take_word(&ahead);
         if (opened && word.text[0] >= '1' && word.text[0] <= '9' && !em_cursor_more_on_line(&ahead))
-            TRY(read_dataset(reader));
+            TRY(read_dataset(reader, &g));
         else
             em_take_line(cursor);
         opened = false;
     }
     if (!reader->tags)
         return em_fail(ECHOMOT_ERR_INPUT, "there is no UNV dataset of nodes: 2411, 781 or 15");
+    label_elements(&g, g.face_tags, &reader->faces);
+    label_elements(&g, g.solid_tags, &reader->solids);
+    return ECHOMOT_OK;
+}
+
+static int write_groups(const em_mesh *mesh, em_pool *pool, FILE *file)
+{
+    em_global *counts, **members;
+    TRY(em_regions_list_triangles(&mesh->regions, mesh->triangle_count, pool, &counts, &members));
+    fprintf(file, "    -1\n%6d\n", GROUPS);
+    for (int32_t r = 0; r < mesh->regions.count; r++) {
+        const em_region *region = &mesh->regions.list[r];
+        fprintf(file, "%10d%10d%10d%10d%10d%10d%10d%10d\n%s\n", region->number, 0, 0, 0, 0, 0, 0, counts[r],
+                region->name);
+        for (em_global i = 0; i < counts[r]; i++)
+            fprintf(file, "%10d%10d%10d%10d%s", ELEMENT_ENTITY, members[r][i] + 1, 0, 0,
+                    i % 2 || i + 1 == counts[r] ? "\n" : "");
+    }
+    fputs("    -1\n", file);
     return ECHOMOT_OK;
 }
 
@@ -201,5 +278,8 @@ int em_write_unv(const em_mesh *mesh, FILE *file)
         em_put_corners(mesh->triangles[t], 1, 9, file);
     }
     fputs("    -1\n", file);
-    return ECHOMOT_OK;
+    em_pool pool = {0};
+    const int status = mesh->regions.count > 0 ? write_groups(mesh, &pool, file) : ECHOMOT_OK;
+    em_pool_free(&pool);
+    return status;
 }

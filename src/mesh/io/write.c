@@ -1,4 +1,5 @@
 /* Writing a mesh in the format of a path's extension, so that a failure leaves no partial file. */
+#include "base/log.h"
 #include "base/text.h"
 #include "mesh/io/formats.h"
 
@@ -73,6 +74,8 @@ int em_mesh_write(const em_mesh *mesh, const char *path)
                        "cannot tell the format of %s: end its name with .off, .obj, .ply, .stl, .msh, .bdf, "
                        ".nas or .unv",
                        path);
+    if (mesh->regions.count > 0 && (write == em_write_off || write == em_write_ply))
+        em_log("mesh: OFF and PLY hold no regions; .msh, .obj and .unv keep them");
     const int status = replace(path, mesh, write);
     if (status == ECHOMOT_OK)
         return ECHOMOT_OK;

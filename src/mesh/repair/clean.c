@@ -47,17 +47,24 @@ static int drop_unused_vertices(em_soup *soup, em_pool *pool)
     return ECHOMOT_OK;
 }
 
+/* The first of equal triangles stays, and lies in the regions of all. */
 static int drop_repeated_triangles(em_soup *soup, em_pool *pool)
 {
-    em_global(*keys)[3], kept = 0;
+    em_global(*keys)[3], kept = 0, *place;
     em_lookup seen;
+    TRY(EM_ALLOC(pool, place, soup->triangle_count));
     TRY(EM_ALLOC(pool, keys, soup->triangle_count));
     TRY(em_lookup_create(pool, keys, sizeof *keys, (size_t)soup->triangle_count, &seen));
     for (em_global t = 0; t < soup->triangle_count; t++) {
         memcpy(keys[t], soup->triangles[t], sizeof *keys);
         em_lookup_sort_key(keys[t], 3);
-        if (em_lookup_add(&seen, t) == t)
+        const em_global first = em_lookup_add(&seen, t);
+        if (first == t) {
+            place[t] = kept;
             em_soup_move_triangle(soup, t, kept++);
+        } else if (soup->regions.label) {
+            TRY(em_soup_unite(soup, soup->regions.label[t], &soup->regions.label[place[first]]));
+        }
     }
     em_log_change("dropped", soup->triangle_count - kept, "repeated triangle", "repeated triangles");
     soup->triangle_count = kept;
@@ -91,5 +98,5 @@ int em_soup_clean(em_soup *soup)
         em_pool_free(&pool);
         TRY(status);
     }
-    return ECHOMOT_OK;
+    return em_labels_finish(&soup->labels, &soup->pool, &soup->regions, soup->triangle_count);
 }

@@ -149,7 +149,9 @@ static int append_mended(cracks *c, em_pool *pool)
             continue;
         for (int corner = 0; corner < 3; corner++)
             TRY(trace_side(c, 3 * t + (corner + 2) % 3, &polygon));
+        const em_global first = c->soup->triangle_count;
         TRY(em_polygon_split(&polygon, c->soup));
+        TRY(em_soup_label(c->soup, first, em_soup_label_of(c->soup, t)));
     }
     return ECHOMOT_OK;
 }

@@ -29,7 +29,8 @@ static bool is_flat(const em_soup *soup, em_global a, em_global b)
 {
     const vec3 first = vec3_unit(em_area_vector(soup->vertices, soup->triangles[a / 3]));
     const vec3 second = vec3_unit(em_area_vector(soup->vertices, soup->triangles[b / 3]));
-    return em_side_tail(soup, a) == em_side_head(soup, b) && vec3_distance(first, second) < COPLANAR;
+    return em_side_tail(soup, a) == em_side_head(soup, b) && vec3_distance(first, second) < COPLANAR &&
+           em_soup_label_of(soup, a / 3) == em_soup_label_of(soup, b / 3);
 }
 
 int em_linked_create(em_soup *soup, em_linked_soup *linked)
@@ -82,6 +83,7 @@ static int copy_triangle(em_linked_soup *s, em_global t, em_global *copy)
     TRY(EM_RESERVE(&s->pool, s->origin, soup->triangle_count));
     TRY(EM_RESERVE(&s->pool, s->links, 3 * soup->triangle_count));
     TRY(EM_RESERVE(&s->pool, s->listed, soup->triangle_count));
+    TRY(em_soup_label(soup, *copy, em_soup_label_of(soup, t)));
     s->origin[*copy] = s->origin[t];
     TRY(touch(s, t));
     return touch(s, *copy);

@@ -5,7 +5,7 @@
 #include "mesh/edges.h"
 
 typedef enum {
-    EM_EDGE_FLAT,    /* between two triangles in one plane, so it can be flipped without changing the shape */
+    EM_EDGE_FLAT,    /* between two triangles of one plane and the same regions, so that it can be flipped */
     EM_EDGE_CREASE,  /* any other edge */
     EM_EDGE_BOUNDARY /* a boundary edge that is too long, or a part of one */
 } em_edge_kind;

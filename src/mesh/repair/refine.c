@@ -228,11 +228,7 @@ static int refine(refinement *r, em_soup *soup)
     TRY(for_large_triangles(r, add_lattice_point));
     /* From here on each change shortens the long edges, so bisection comes to an end. */
     s->max_flipped = r->h / r->curvature.most_stretch;
-    TRY(for_large_triangles(r, bisect));
-    TRY(EM_RESERVE(&soup->pool, soup->bounds_solid, soup->triangle_count));
-    for (em_global t = 0; t < soup->triangle_count; t++)
-        soup->bounds_solid[t] = soup->bounds_solid[s->origin[t]];
-    return em_curvature_apply(&r->curvature, s->origin, &s->pool, soup, &r->moved);
+    return for_large_triangles(r, bisect);
 }
 
 static int refine_if_needed(refinement *r, em_soup *soup)
@@ -263,6 +259,35 @@ static int refine_if_needed(refinement *r, em_soup *soup)
     return ECHOMOT_OK;
 }
 
+static int subdivide(refinement *r, em_soup *soup, int parts)
+{
+    em_linked_soup *s = &r->linked;
+    const em_global before = soup->triangle_count;
+    if ((double)parts * parts * before > MAX_REFINED)
+        return em_fail(ECHOMOT_ERR_INPUT, "the refinement would make %.2g triangles, and the limit is %.2g",
+                       (double)parts * parts * before, MAX_REFINED);
+    if (!s->origin) {
+        TRY(EM_ALLOC(&s->pool, s->origin, before));
+        for (em_global t = 0; t < before; t++)
+            s->origin[t] = t;
+    }
+    TRY(em_soup_subdivide(soup, &s->pool, parts, &s->origin));
+    em_log("mesh: cut every edge into %d, which makes %d triangles of %d", parts, soup->triangle_count,
+           before);
+    return ECHOMOT_OK;
+}
+
+/* Gives the new triangles what those that they came from had: the metal behind them, and their curvature. */
+static int inherit(refinement *r, em_soup *soup)
+{
+    em_linked_soup *s = &r->linked;
+    const bool *before = soup->bounds_solid;
+    TRY(EM_ALLOC(&soup->pool, soup->bounds_solid, soup->triangle_count));
+    for (em_global t = 0; t < soup->triangle_count; t++)
+        soup->bounds_solid[t] = before[s->origin[t]];
+    return em_curvature_apply(&r->curvature, s->origin, &s->pool, soup, &r->moved);
+}
+
 static double mean_curved_side(const em_soup *soup, const em_curvature *curvature)
 {
     double sum = 0;
@@ -271,7 +296,7 @@ static double mean_curved_side(const em_soup *soup, const em_curvature *curvatur
     return sum / (3.0 * em_max(curvature->count, 1));
 }
 
-int em_soup_refine(em_soup *soup, double max_edge, bool *curved)
+int em_soup_refine(em_soup *soup, double max_edge, int parts, bool *curved)
 {
     em_pool pool = {0};
     refinement r = {.h = max_edge};
@@ -279,6 +304,10 @@ int em_soup_refine(em_soup *soup, double max_edge, bool *curved)
     const double side = status == ECHOMOT_OK ? mean_curved_side(soup, &r.curvature) : 0;
     if (status == ECHOMOT_OK && max_edge > 0)
         status = refine_if_needed(&r, soup);
+    if (status == ECHOMOT_OK && parts > 1)
+        status = subdivide(&r, soup, parts);
+    if (status == ECHOMOT_OK && r.linked.origin)
+        status = inherit(&r, soup);
     em_pool_free(&r.linked.pool);
     em_pool_free(&pool);
     TRY(status);

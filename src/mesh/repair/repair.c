@@ -1,9 +1,10 @@
 #include "mesh/repair/repair.h"
 
 #include "base/log.h"
+#include "mesh/edges.h"
 
-static int copy_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
-                       const em_global (*triangles)[3], em_soup *soup)
+int em_soup_from_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
+                        const em_global (*triangles)[3], em_soup *soup)
 {
     for (em_global v = 0; v < vertex_count; v++)
         TRY(em_soup_add_vertex(soup, vertices[v]));
@@ -32,57 +33,98 @@ static void report(const em_topology *found)
                 found->buried);
 }
 
-/* Fills `plain` with an oriented soup as version 0.1.0 had it: no curved edges, and cavities wound outward.
+/*
+ * Fills `earlier` with an oriented soup as earlier versions had it, without regions. With `on_cavity`, that
+ * is version 0.1.0, which had no curved edges either, and wound cavities outward.
  */
-static int copy_plain(const em_soup *soup, const bool *on_cavity, em_soup *plain)
+static int copy_earlier(const em_soup *soup, const bool *on_cavity, em_soup *earlier)
 {
-    TRY(copy_arrays(soup->vertex_count, soup->vertices, soup->triangle_count,
-                    (const em_global(*)[3])soup->triangles, plain));
-    for (em_global t = 0; t < soup->triangle_count; t++)
+    TRY(em_soup_from_arrays(soup->vertex_count, soup->vertices, soup->triangle_count,
+                            (const em_global(*)[3])soup->triangles, earlier));
+    for (em_global t = 0; on_cavity && t < soup->triangle_count; t++)
         if (on_cavity[t])
-            em_soup_reverse_triangle(plain, t);
-    return EM_ALLOC(&plain->pool, plain->bounds_solid, plain->triangle_count);
+            em_soup_reverse_triangle(earlier, t);
+    earlier->curved = soup->curved; /* only read */
+    earlier->curved_count = on_cavity ? 0 : soup->curved_count;
+    return EM_ALLOC(&earlier->pool, earlier->bounds_solid, earlier->triangle_count);
 }
 
-static int find_plain_checksum(const em_soup *soup, const bool *on_cavity, double max_edge,
-                               uint64_t *checksum)
+static int find_earlier_checksum(const em_soup *soup, const bool *on_cavity, double max_edge,
+                                 uint64_t *checksum)
 {
-    em_soup plain = {0};
+    em_soup earlier = {0};
+    em_topology topology;
     em_mesh *mesh = NULL;
-    bool curved;
+    bool curved = false;
     FILE *log = em_log_stream();
     em_log_to(NULL);
-    int status = copy_plain(soup, on_cavity, &plain);
+    int status = copy_earlier(soup, on_cavity, &earlier);
     if (status == ECHOMOT_OK)
-        status = em_soup_refine(&plain, max_edge, &curved);
+        status = em_soup_refine(&earlier, max_edge, 1, &curved);
+    if (status == ECHOMOT_OK && curved)
+        status = em_soup_orient(&earlier, &topology);
     if (status == ECHOMOT_OK)
-        status = em_mesh_assemble(&plain, &mesh);
+        status = em_mesh_assemble(&earlier, &mesh);
     if (status == ECHOMOT_OK)
         *checksum = em_mesh_checksum(mesh);
     em_log_to(log);
     em_mesh_destroy(&mesh);
-    em_pool_free(&plain.pool);
+    em_pool_free(&earlier.pool);
     return status;
 }
 
-int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh)
+static bool has_borders(const em_soup *soup)
+{
+    for (em_global t = 1; t < soup->triangle_count; t++)
+        if (em_soup_label_of(soup, t) != em_soup_label_of(soup, 0))
+            return true;
+    return false;
+}
+
+/*
+ * The parts that a refinement cuts each edge into. If max_edge sets the size of all triangles, it is
+ * shortened instead, which can meet a factor that is no whole number.
+ */
+static int parts_for(const em_soup *soup, double refinement, double *max_edge)
+{
+    enum { FEWEST_PARTS = 3, MOST_PARTS = 100000 };
+    if (!(refinement > 1))
+        return 1;
+    bool all_long = *max_edge > 0;
+    for (em_global side = 0; all_long && side < 3 * soup->triangle_count; side++)
+        all_long = em_side_length(soup, side) >= FEWEST_PARTS * *max_edge;
+    if (!all_long)
+        return (int)ceil(fmin(refinement, MOST_PARTS));
+    *max_edge /= refinement;
+    return 1;
+}
+
+int em_finer_mesh_from_soup(em_soup *soup, double max_edge, double refinement, em_mesh **mesh)
 {
     *mesh = NULL;
     em_topology topology;
-    uint64_t plain_checksum = 0;
+    uint64_t plain = 0, borderless = 0;
     bool curved;
     TRY(em_soup_clean(soup));
     TRY(em_soup_orient(soup, &topology));
-    if (topology.cavity_triangles > 0 || (soup->curved_count > 0 && max_edge > 0))
-        TRY(find_plain_checksum(soup, topology.on_cavity, max_edge, &plain_checksum));
-    TRY(em_soup_refine(soup, max_edge, &curved));
+    if (!(refinement > 1) && (topology.cavity_triangles > 0 || (soup->curved_count > 0 && max_edge > 0)))
+        TRY(find_earlier_checksum(soup, topology.on_cavity, max_edge, &plain));
+    if (!(refinement > 1) && max_edge > 0 && has_borders(soup))
+        TRY(find_earlier_checksum(soup, NULL, max_edge, &borderless));
+    const int parts = parts_for(soup, refinement, &max_edge);
+    TRY(em_soup_refine(soup, max_edge, parts, &curved));
     /* The two walls of a thin shell may cut each other while they are flat, and not once they are curved. */
     if (curved)
         TRY(em_soup_orient(soup, &topology));
     report(&topology);
     TRY(em_mesh_assemble(soup, mesh));
-    (*mesh)->plain_checksum = plain_checksum;
+    (*mesh)->plain_checksum = borderless && borderless != em_mesh_checksum(*mesh) ? borderless : plain;
     return ECHOMOT_OK;
+}
+
+int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh)
+{
+    return em_finer_mesh_from_soup(soup, max_edge, 1, mesh);
 }
 
 int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
@@ -90,7 +132,7 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
 {
     *mesh = NULL;
     em_soup soup = {0};
-    int status = copy_arrays(vertex_count, vertices, triangle_count, triangles, &soup);
+    int status = em_soup_from_arrays(vertex_count, vertices, triangle_count, triangles, &soup);
     if (status == ECHOMOT_OK)
         status = em_mesh_from_soup(&soup, 0, mesh);
     em_pool_free(&soup.pool);
