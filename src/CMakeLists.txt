@@ -36,6 +36,6 @@ function(echomot_simd_sources target)
   endforeach()
 endfunction()
 
-foreach(folder base case mesh model incident tree near far solve plan march store run fields api cli)
+foreach(folder base case mesh model incident tree near far solve plan march store run fields api cli python)
   add_subdirectory(${folder})
 endforeach()

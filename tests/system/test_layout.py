@@ -13,7 +13,9 @@ from pathlib import Path
 from harness import PROGRAM, SOURCE
 
 SRC, TESTS = SOURCE / "src", SOURCE / "tests"
-FOLDERS = "base case mesh model incident tree near far solve plan march store run fields api cli".split()
+FOLDERS = ("base case mesh model incident tree near far solve plan march store run fields api "
+           "cli python").split()
+FRONT_ENDS = {"cli", "python"}
 MOST_FILES = 30
 
 # Third-party code: the folders that may use it, and patterns for its headers and for its symbols.
@@ -32,9 +34,9 @@ LIBRARIES = {
 
 
 def may_use(folder):
-    """The program uses the public header alone, and the near and far fields do not know each other."""
-    if folder == "cli":
-        return {"cli"}
+    """The front ends use the public header alone, and the near and far fields do not know each other."""
+    if folder in FRONT_ENDS:
+        return {folder}
     return set(FOLDERS[:FOLDERS.index(folder) + 1]) - ({"near"} if folder == "far" else set())
 
 
@@ -107,7 +109,7 @@ class Layout(unittest.TestCase):
 
     def test_folders_call_only_earlier_ones(self):
         for source, others in calls().items():
-            allowed = may_use(source.parts[0]) | ({"api"} if source.parts[0] == "cli" else set())
+            allowed = may_use(source.parts[0]) | ({"api"} if source.parts[0] in FRONT_ENDS else set())
             for other in others:
                 self.assertIn(other.parts[0], allowed, f"{source} calls {other}")
 
@@ -131,7 +133,7 @@ class Layout(unittest.TestCase):
                         self.assertIn(path.parts[0], homes, f"{path} uses {name}, of {library}")
 
     def test_the_tests_mirror_the_sources(self):
-        programs = [*TESTS.rglob("test_*.c"), *TESTS.rglob("fuzz_*.c")]
+        programs = [*TESTS.rglob("test_*.c"), *TESTS.rglob("fuzz_*.c"), *TESTS.glob("python/test_*.py")]
         tested = {path.parent.relative_to(TESTS) for path in programs}
         for folder in tested:
             self.assertTrue((SRC / folder).is_dir(), f"tests/{folder} has no counterpart in src/")

@@ -19,7 +19,25 @@ install(DIRECTORY inputs jobscripts DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot
         PATTERN "*.h5" EXCLUDE)
 install(DIRECTORY tools DESTINATION ${CMAKE_INSTALL_DATADIR}/echomot USE_SOURCE_PERMISSIONS
         FILES_MATCHING PATTERN "*.py" PATTERN packaging EXCLUDE PATTERN validation EXCLUDE PATTERN __pycache__ EXCLUDE
-        PATTERN kernels.py EXCLUDE) # it needs a program that only the build folder has
+        PATTERN kernels.py EXCLUDE # it needs a program that only the build folder has
+        REGEX "/tools/plot[.]py$" EXCLUDE)
+
+# The Python package. Its bridge finds the library under the prefix, or inside the package as a wheel has it.
+set(ECHOMOT_INSTALL_PYTHONDIR lib/python3/dist-packages CACHE STRING "Where the Python package goes, under the prefix")
+get_filename_component(python_dir ${ECHOMOT_INSTALL_PYTHONDIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH package_to_lib ${python_dir}/echomot ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(echomot_bridge PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON
+                      INSTALL_RPATH "$ORIGIN/${CMAKE_INSTALL_LIBDIR};$ORIGIN/${package_to_lib}")
+install(TARGETS echomot_bridge DESTINATION ${ECHOMOT_INSTALL_PYTHONDIR}/echomot)
+install(DIRECTORY src/python/echomot DESTINATION ${ECHOMOT_INSTALL_PYTHONDIR} PATTERN __pycache__ EXCLUDE)
+foreach(command ${CMAKE_INSTALL_BINDIR}/echomot-plot ${CMAKE_INSTALL_DATADIR}/echomot/tools/plot.py)
+  get_filename_component(folder ${command} DIRECTORY)
+  get_filename_component(name ${command} NAME)
+  get_filename_component(full_folder ${folder} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+  file(RELATIVE_PATH to_package ${full_folder} ${python_dir})
+  echomot_plot_command(${PROJECT_BINARY_DIR}/to_install/${name} ${to_package})
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/to_install/${name} DESTINATION ${folder})
+endforeach()
 
 install(EXPORT echomot NAMESPACE echomot:: FILE echomot-targets.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(echomot-config-version.cmake COMPATIBILITY AnyNewerVersion)
@@ -39,12 +57,13 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "the echomot authors")
 set(CPACK_PACKAGE_DESCRIPTION "A time-domain boundary element solver with a fast multipole method, on MPI and
 OpenMP. It gives surface currents, fields and broadband radar cross sections.
-This package holds the program, the C library and the manual.")
+This package holds the program, the C library, the Python package and the manual.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "mpi-default-dev, python3-h5py, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gmsh, mpi-default-dev, python3-h5py, python3-matplotlib, python3-xarray")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-meshio, python3-mpi4py, python3-scikit-rf")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
 include(CPack)
