@@ -1,9 +1,15 @@
 /* The public functions on results. */
 #include "api/checks.h"
 #include "base/hash.h"
+#include "fields/band.h"
 #include "fields/current.h"
 #include "fields/geometry.h"
-#include "fields/rcs.h"
+#include "fields/phasors/currents.h"
+#include "fields/phasors/ports.h"
+#include "fields/phasors/power.h"
+#include "fields/phasors/probes.h"
+#include "fields/phasors/rcs.h"
+#include "fields/phasors/touchstone.h"
 #include "fields/transient.h"
 
 /* `count` items of `width` numbers each. */
@@ -42,6 +48,23 @@ static int check_list(const echomot_result *result, const char *name, int count,
                            numbers);
 }
 
+static int check_phasor_request(const echomot_result *result, int wave, const void *answer, int count,
+                                const double *frequencies, const char *function)
+{
+    TRY(check_request(result, wave, answer, function));
+    return check_list(result, "frequencies", count, 1, frequencies);
+}
+
+static int check_basis(const echomot_result *result, int basis)
+{
+    const int64_t value = basis;
+    const int known = basis == ECHOMOT_LINEAR || basis == ECHOMOT_CIRCULAR
+                          ? ECHOMOT_OK
+                          : em_fail(ECHOMOT_ERR_INPUT,
+                                    "the basis must be ECHOMOT_LINEAR or ECHOMOT_CIRCULAR, not %d", basis);
+    return check_same_list(result, known, "bases", 1, &value);
+}
+
 int echomot_result_open(MPI_Comm comm, const char *path, echomot_result **result)
 {
     if (result)
@@ -58,7 +81,7 @@ void echomot_result_close(echomot_result **result)
 
 int echomot_result_wave_count(const echomot_result *result)
 {
-    return result ? result->outline->wave_count : 0;
+    return result ? result->wave_count : 0;
 }
 
 int64_t echomot_result_triangle_count(const echomot_result *result)
@@ -66,33 +89,57 @@ int64_t echomot_result_triangle_count(const echomot_result *result)
     return result ? result->mesh->triangle_count : 0;
 }
 
+const char *echomot_result_case(const echomot_result *result)
+{
+    return result ? result->outline->case_text : NULL;
+}
+
+int echomot_result_source(const echomot_result *result)
+{
+    const em_source source = result ? result->spec->incident.source : EM_SOURCE_PLANE_WAVE;
+    return source == EM_SOURCE_PORTS    ? ECHOMOT_PORTS
+           : source == EM_SOURCE_DIPOLE ? ECHOMOT_DIPOLE
+                                        : ECHOMOT_PLANE_WAVE;
+}
+
+const char *echomot_result_wave_polarization(const echomot_result *result, int wave)
+{
+    static const char *const names[] = {
+        [EM_THETA] = "theta", [EM_PHI] = "phi", [EM_RHCP] = "rhcp", [EM_LHCP] = "lhcp"};
+    if (wave < 0 || wave >= echomot_result_wave_count(result) ||
+        echomot_result_source(result) != ECHOMOT_PLANE_WAVE)
+        return NULL;
+    const em_polarization *listed = &result->spec->incident.polarization;
+    return listed->count > 0 ? names[listed->kind[wave % listed->count]] : "vector";
+}
+
 int echomot_result_steps(const echomot_result *result, int wave)
 {
-    return wave >= 0 && wave < echomot_result_wave_count(result) ? result->waves.progress[wave].steps : 0;
+    return wave >= 0 && wave < echomot_result_wave_count(result) ? em_solution_steps(result, wave) : 0;
 }
 
 int echomot_result_wave_angles(const echomot_result *result, int wave, double *theta, double *phi)
 {
     TRY(em_check_given(result && theta && phi, __func__));
-    if (wave < 0 || wave >= result->outline->wave_count)
+    if (wave < 0 || wave >= result->wave_count)
         return em_solution_check_wave(result, wave);
-    const em_wave *source = em_incident_wave(result->incident, wave);
-    *theta = source->is_dipole ? NAN : source->theta;
-    *phi = source->is_dipole ? NAN : source->phi;
+    const em_wave *source = em_solution_wave(result, wave);
+    const bool plane = result->spec->incident.source == EM_SOURCE_PLANE_WAVE;
+    *theta = plane ? source->theta : NAN;
+    *phi = plane ? source->phi : NAN;
     return ECHOMOT_OK;
 }
 
 int echomot_result_band(const echomot_result *result, double *low, double *high)
 {
     TRY(em_check_given(result && low && high, __func__));
-    return em_rcs_band(result, low, high);
+    return em_band_of(result, low, high);
 }
 
 int echomot_result_rcs(echomot_result *result, int wave, int frequency_count, const double *frequencies,
                        int direction_count, const double *angles, double *rcs)
 {
-    TRY(check_request(result, wave, rcs, __func__));
-    TRY(check_list(result, "frequencies", frequency_count, 1, frequencies));
+    TRY(check_phasor_request(result, wave, rcs, frequency_count, frequencies, __func__));
     TRY(check_list(result, "angles", direction_count, 2, angles));
     return em_rcs_bistatic(result, wave, frequency_count, frequencies, direction_count,
                            (const double(*)[2])angles, rcs);
@@ -101,9 +148,101 @@ int echomot_result_rcs(echomot_result *result, int wave, int frequency_count, co
 int echomot_result_monostatic_rcs(echomot_result *result, int frequency_count, const double *frequencies,
                                   double *rcs)
 {
-    TRY(check_request(result, 0, rcs, __func__));
-    TRY(check_list(result, "frequencies", frequency_count, 1, frequencies));
+    TRY(check_phasor_request(result, 0, rcs, frequency_count, frequencies, __func__));
     return em_rcs_monostatic(result, frequency_count, frequencies, rcs);
+}
+
+int echomot_result_amplitudes(echomot_result *result, int wave, int basis, int frequency_count,
+                              const double *frequencies, int direction_count, const double *angles,
+                              double *amplitudes)
+{
+    TRY(check_phasor_request(result, wave, amplitudes, frequency_count, frequencies, __func__));
+    TRY(check_list(result, "angles", direction_count, 2, angles));
+    TRY(check_basis(result, basis));
+    return em_amplitudes_bistatic(result, wave, basis, frequency_count, frequencies, direction_count,
+                                  (const double(*)[2])angles, (double complex *)amplitudes);
+}
+
+int echomot_result_monostatic_amplitudes(echomot_result *result, int basis, int frequency_count,
+                                         const double *frequencies, double *amplitudes)
+{
+    TRY(check_phasor_request(result, 0, amplitudes, frequency_count, frequencies, __func__));
+    TRY(check_basis(result, basis));
+    return em_amplitudes_monostatic(result, basis, frequency_count, frequencies,
+                                    (double complex *)amplitudes);
+}
+
+int echomot_result_cross_sections(echomot_result *result, int wave, int frequency_count,
+                                  const double *frequencies, double *sections)
+{
+    TRY(check_phasor_request(result, wave, sections, frequency_count, frequencies, __func__));
+    return em_cross_sections(result, wave, frequency_count, frequencies, sections);
+}
+
+int echomot_result_probe_phasors(echomot_result *result, int wave, int frequency_count,
+                                 const double *frequencies, int count, const double *points, double *fields,
+                                 double *shielding)
+{
+    TRY(check_phasor_request(result, wave, shielding ? fields : NULL, frequency_count, frequencies,
+                             __func__));
+    TRY(check_list(result, "points", count, 3, points));
+    return em_probe_phasors(result, wave, frequency_count, frequencies, count, (const vec3 *)points,
+                            (double complex *)fields, shielding);
+}
+
+int echomot_result_current_phasors(echomot_result *result, int wave, int frequency_count,
+                                   const double *frequencies, double *current)
+{
+    TRY(check_phasor_request(result, wave, current, frequency_count, frequencies, __func__));
+    return em_current_phasors(result, wave, frequency_count, frequencies, (double complex *)current);
+}
+
+int echomot_result_port_count(const echomot_result *result)
+{
+    return result ? result->spec->port_count : 0;
+}
+
+int echomot_result_port(const echomot_result *result, int port, const char **name, double *resistance)
+{
+    TRY(em_check_given(result && name && resistance, __func__));
+    if (port < 0 || port >= result->spec->port_count)
+        return em_fail(ECHOMOT_ERR_INPUT, "there is no port %d; the result has %d, counted from 0", port,
+                       result->spec->port_count);
+    *name = result->spec->ports[port].name;
+    *resistance = result->spec->ports[port].resistance;
+    return ECHOMOT_OK;
+}
+
+int echomot_result_port_matrices(echomot_result *result, int frequency_count, const double *frequencies,
+                                 double *s, double *z)
+{
+    TRY(check_phasor_request(result, 0, z ? s : NULL, frequency_count, frequencies, __func__));
+    return em_port_matrices(result, frequency_count, frequencies, (double complex *)s, (double complex *)z);
+}
+
+int echomot_result_write_touchstone(echomot_result *result, int frequency_count, const double *frequencies,
+                                    const char *path)
+{
+    TRY(check_phasor_request(result, 0, path, frequency_count, frequencies, __func__));
+    return em_touchstone_write(result, frequency_count, frequencies, path);
+}
+
+int echomot_result_port_phasors(echomot_result *result, int wave, int frequency_count,
+                                const double *frequencies, double *phasors)
+{
+    TRY(check_phasor_request(result, wave, phasors, frequency_count, frequencies, __func__));
+    return em_port_phasors(result, wave, frequency_count, frequencies, (double complex *)phasors);
+}
+
+int echomot_result_pattern(echomot_result *result, int wave, int basis, int frequency_count,
+                           const double *frequencies, int direction_count, const double *angles,
+                           double *pattern)
+{
+    TRY(check_phasor_request(result, wave, pattern, frequency_count, frequencies, __func__));
+    TRY(check_list(result, "angles", direction_count, 2, angles));
+    TRY(check_basis(result, basis));
+    return em_pattern(result, wave, basis, frequency_count, frequencies, direction_count,
+                      (const double(*)[2])angles, pattern);
 }
 
 int echomot_result_nearest_triangle(const echomot_result *result, const double point[3], int64_t *triangle,

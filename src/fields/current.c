@@ -1,6 +1,7 @@
 #include "fields/current.h"
 
 #include "base/spline.h"
+#include "fields/circular.h"
 #include "mesh/triangle.h"
 
 /* Adds `sign` times a side's half function, at the centroid, with the coefficients J^b. */
@@ -28,7 +29,7 @@ static int fill_currents(const em_solution *s, int wave, const int64_t *triangle
         for (em_global r = 0; r < s->mesh->rwg_count; r++) {
             const em_rwg function = s->mesh->rwg[r];
             const bool plus = function.plus / 3 == triangles[i];
-            if (!plus && function.minus / 3 != triangles[i])
+            if (!plus && (function.minus == EM_GROUND || function.minus / 3 != triangles[i]))
                 continue;
             TRY(em_waves_coefficients(&s->waves, wave, r, 1, coefficient));
             add_half_function(s, plus ? function.plus : function.minus, plus ? 1 : -1, coefficient,
@@ -39,13 +40,17 @@ static int fill_currents(const em_solution *s, int wave, const int64_t *triangle
     return ECHOMOT_OK;
 }
 
-int em_current_history(const em_solution *solution, int wave, int count, const int64_t *triangles,
-                       em_series **series)
+static int linear_history(const em_solution *solution, int wave, int count, const void *triangles,
+                          em_series **series)
 {
-    *series = NULL;
-    TRY(em_solution_check_wave(solution, wave));
     int status = em_series_create(count, 4, series);
     if (status == ECHOMOT_OK)
         status = fill_currents(solution, wave, triangles, *series);
     return em_series_finish(solution->comm, status, series);
+}
+
+int em_current_history(const em_solution *solution, int wave, int count, const int64_t *triangles,
+                       em_series **series)
+{
+    return em_mixed_history(solution, wave, linear_history, count, triangles, series);
 }

@@ -1,5 +1,8 @@
 #include "fields/geometry.h"
 
+/* A probe closer than this share of the nearest triangle's size is on it. */
+static const double TOUCHING = 1e-6;
+
 em_triangle em_triangle_quarter(const em_triangle *facet, int quarter)
 {
     vec3 corner[3];
@@ -43,4 +46,17 @@ em_global em_nearest_triangle(const em_mesh *mesh, vec3 point, double *distance)
         }
     }
     return nearest;
+}
+
+int em_check_probe(const em_mesh *mesh, const em_wave *source, vec3 point, double *distance)
+{
+    const em_triangle nearest = em_mesh_triangle(mesh, em_nearest_triangle(mesh, point, distance));
+    const char *fault = NULL;
+    if (*distance < TOUCHING * nearest.longest)
+        fault = "lies on the surface, where the field jumps; move it to one side";
+    else if (source->is_dipole && vec3_distance(point, source->origin) == 0)
+        fault = "lies on the dipole, where the field is infinite";
+    return fault
+               ? em_fail(ECHOMOT_ERR_INPUT, "the probe at (%g, %g, %g) %s", point.x, point.y, point.z, fault)
+               : ECHOMOT_OK;
 }

@@ -1,8 +1,10 @@
 #include "fields/low_frequency.h"
 
+#include "fields/ground.h"
 #include "mesh/triangle.h"
 
-/* The ladder halves the frequency from ka = TOP_KA, with a half the diagonal of the body's box. */
+/* The ladder halves the frequency from ka = TOP_KA, with a half the diagonal of the box of the body and its
+ * image. */
 enum { RUNGS = 18, MOMENTS = 6 };
 static const double TOP_KA = 0.5;
 
@@ -14,12 +16,14 @@ static const double LEAST_POLARISABILITY = 1e-7;
 
 static double radius_of(const em_mesh *mesh)
 {
-    return vec3_distance(mesh->low, mesh->high) / 2;
+    const em_box box = em_box_with_image(mesh, (em_box){mesh->low, mesh->high});
+    return vec3_distance(box.low, box.high) / 2;
 }
 
 static vec3 centre_of(const em_mesh *mesh)
 {
-    return vec3_scale(0.5, vec3_add(mesh->low, mesh->high));
+    const em_box box = em_box_with_image(mesh, (em_box){mesh->low, mesh->high});
+    return vec3_scale(0.5, vec3_add(box.low, box.high));
 }
 
 double em_low_frequency_ceiling(const em_solution *solution)
@@ -28,17 +32,21 @@ double em_low_frequency_ceiling(const em_solution *solution)
 }
 
 /* weight[moment][rwg]: the integrals of f, and of y x f / 2 about the centre. The centroid gives both
- * exactly. */
+ * exactly. An image doubles the upright part of the first and the level parts of the second, and cancels the
+ * rest. */
 static void weigh_functions(const em_mesh *mesh, double *weight)
 {
     const size_t rwgs = (size_t)mesh->rwg_count;
     for (size_t f = 0; f < rwgs; f++)
-        for (int half = 0; half < 2; half++) {
+        for (int half = 0; half < (mesh->rwg[f].minus == EM_GROUND ? 1 : 2); half++) {
             const em_global side = half ? mesh->rwg[f].minus : mesh->rwg[f].plus;
             const em_triangle shape = em_mesh_triangle(mesh, side / 3);
-            const vec3 current =
-                vec3_scale(half ? -1 : 1, em_half_function(&shape, side % 3, shape.centroid));
-            const vec3 turning = vec3_cross(vec3_sub(shape.centroid, centre_of(mesh)), current);
+            vec3 current = vec3_scale(half ? -1 : 1, em_half_function(&shape, side % 3, shape.centroid));
+            vec3 turning = vec3_cross(vec3_sub(shape.centroid, centre_of(mesh)), current);
+            if (mesh->has_ground) {
+                current = vec3_sub(current, em_image_of_vector(current));
+                turning = vec3_add(turning, em_image_of_vector(turning));
+            }
             for (size_t axis = 0; axis < 3; axis++) {
                 weight[axis * rwgs + f] += current.at[axis];
                 weight[(3 + axis) * rwgs + f] += turning.at[axis] / 2;
@@ -63,6 +71,16 @@ static double change(const ladder *l, int from, int to)
     return sqrt(difference) / fmax(sqrt(size), l->least);
 }
 
+/* In V/m: the field of a unit source, or for a port or a dipole its order of size on the body. */
+static double strength_of(const em_solution *s)
+{
+    const double a = radius_of(s->mesh);
+    const em_source source = s->spec->incident.source;
+    return source == EM_SOURCE_PORTS    ? 1 / a
+           : source == EM_SOURCE_DIPOLE ? 1 / (s->spec->epsilon * a * a * a)
+                                        : 1;
+}
+
 /* The dipole moments over the incident fields at the body's centre. */
 static int measure(const em_solution *s, int wave, const double *weight, ladder *l)
 {
@@ -70,11 +88,13 @@ static int measure(const em_solution *s, int wave, const double *weight, ladder 
                                   l->polarisability[0]));
     const em_wave *source = em_incident_wave(s->incident, wave);
     const double delay =
-        vec3_dot(source->direction, vec3_sub(centre_of(s->mesh), source->origin)) / s->light_speed;
+        s->spec->incident.source != EM_SOURCE_PLANE_WAVE
+            ? 0
+            : vec3_dot(source->direction, vec3_sub(centre_of(s->mesh), source->origin)) / s->light_speed;
     for (int k = 0; k < l->rungs; k++) {
         const double omega = 2 * M_PI * l->frequency[k];
         const double complex e =
-            em_incident_spectrum(s->incident, l->frequency[k]) * cexp(-I * omega * delay);
+            strength_of(s) * em_incident_spectrum(s->incident, l->frequency[k]) * cexp(-I * omega * delay);
         for (int m = 0; m < MOMENTS; m++)
             l->polarisability[k][m] /= m < 3 ? I * omega * s->spec->epsilon * e : e / s->impedance;
     }
@@ -106,7 +126,9 @@ static int find_limit(const em_solution *s, int first, int stride, em_pool *scra
 {
     const double ceiling = em_low_frequency_ceiling(s), low = em_incident_min_frequency(s->incident);
     const double top = fmin(ceiling, fmin(em_incident_max_frequency(s->incident), s->outline->band_top));
-    ladder l = {.least = LEAST_POLARISABILITY * pow(radius_of(s->mesh), 3)};
+    /* What a dipole induces is judged against the dipole itself. */
+    const double least = s->spec->incident.source == EM_SOURCE_DIPOLE ? 1 : LEAST_POLARISABILITY;
+    ladder l = {.least = least * pow(radius_of(s->mesh), 3)};
     for (; l.rungs < RUNGS && ldexp(top, -l.rungs) >= low; l.rungs++)
         l.frequency[l.rungs] = ldexp(top, -l.rungs);
     if (l.rungs < 3) /* the band ends above where errors show */

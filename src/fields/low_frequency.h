@@ -11,7 +11,7 @@
 double em_low_frequency_ceiling(const em_solution *solution);
 
 /**
- * In Hz, for plane waves first, first + stride, ...: the highest of their lowest good
+ * In Hz, for the marched waves first, first + stride, ...: the highest of their lowest good
  * frequencies, rounded up to two digits. Waves that the run has not begun are left out.
  */
 int em_low_frequency_limit(const em_solution *solution, int first, int stride, double *limit);

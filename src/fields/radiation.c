@@ -73,7 +73,8 @@ int em_radiation_integral(const em_mesh *mesh, const double complex *coefficient
         s.scale = fmax(s.scale, fabs(creal(coefficients[r])) + fabs(cimag(coefficients[r])));
     for (em_global r = 0; r < mesh->rwg_count; r++) {
         s.half[mesh->rwg[r].plus] += coefficients[r] / s.scale;
-        s.half[mesh->rwg[r].minus] -= coefficients[r] / s.scale;
+        if (mesh->rwg[r].minus != EM_GROUND)
+            s.half[mesh->rwg[r].minus] -= coefficients[r] / s.scale;
     }
     for (int first = 0; first < count; first += BEARINGS_AT_ONCE)
         radiate(&s, em_min(BEARINGS_AT_ONCE, count - first), bearings + first, integral + first);

@@ -9,15 +9,13 @@
 #include "base/quadrature.h"
 #include "base/share.h"
 #include "fields/geometry.h"
+#include "fields/ground.h"
 #include "fields/kernels.h"
 
 #include <omp.h>
 #include <string.h>
 
-enum { MAX_TAPS = 5, MAX_DEPTH = 30, HISTORY_VALUES = 1 << 21 };
-
-/* A piece of a triangle is cut in four while it is longer than this share of its distance from a probe. */
-static const double CUT_ABOVE = 0.4;
+enum { MAX_TAPS = 5, HISTORY_VALUES = 1 << 21 };
 
 /* The filter in time from one RWG function's Q^b to the field at one observer. */
 typedef struct {
@@ -113,8 +111,7 @@ static void add_point(filter *f, vec3 y, double weight)
 
 static void add_piece(filter *f, const em_triangle *piece, double weight, int depth)
 {
-    if (!f->observer->far && depth < MAX_DEPTH &&
-        piece->longest > CUT_ABOVE * vec3_distance(f->observer->point, piece->centroid)) {
+    if (!f->observer->far && em_piece_is_near(piece, f->observer->point, depth)) {
         for (int quarter = 0; quarter < 4; quarter++) {
             const em_triangle part = em_triangle_quarter(piece, quarter);
             add_piece(f, &part, weight / 4, depth + 1);
@@ -125,19 +122,29 @@ static void add_piece(filter *f, const em_triangle *piece, double weight, int de
         add_point(f, em_rule_point(f->rule, i, piece->corner), weight * f->rule->weight[i]);
 }
 
-static void build_filter(filter *f, em_rwg function, int parts)
+static vec3 corner_of(const em_mesh *mesh, em_global t, int k, bool image)
+{
+    const vec3 corner = mesh->vertices[mesh->triangles[t][k]];
+    return image ? em_image_of_point(mesh, corner) : corner;
+}
+
+/* For the function or its image. Where it flows into the ground, the line charges of the two cancel. */
+static void build_filter(filter *f, em_rwg function, bool image, int parts)
 {
     const em_mesh *mesh = f->solution->mesh;
-    const vec3 on_edge = mesh->vertices[mesh->triangles[function.plus / 3][(function.plus + 1) % 3]];
+    const vec3 on_edge = corner_of(mesh, function.plus / 3, (function.plus + 1) % 3, image);
     f->base = (int)floor(lag_from(f, on_edge)) - (f->capacity - MAX_TAPS - EM_FILTER_GROUP) / 2;
     f->first = f->capacity;
     f->end = 0;
     memset(f->tap, 0, sizeof *f->tap * parts * f->capacity);
-    for (int half = 0; half < 2; half++) {
+    for (int half = 0; half < (function.minus == EM_GROUND ? 1 : 2); half++) {
         const em_global side = half == 0 ? function.plus : function.minus;
-        f->facet = em_mesh_triangle(mesh, side / 3);
+        vec3 corner[3];
+        for (int k = 0; k < 3; k++)
+            corner[k] = corner_of(mesh, side / 3, k, image);
+        f->facet = em_triangle_of(corner);
         f->side = side % 3;
-        add_piece(f, &f->facet, half == 0 ? 1 : -1, 0);
+        add_piece(f, &f->facet, (half == 0) != image ? 1 : -1, 0);
     }
 }
 
@@ -153,8 +160,9 @@ static void observe(const em_solution *s, const workspace *w, em_global first_rw
         filter f = {.solution = s, .observer = observer, .rule = &w->rule, .capacity = w->lead_in};
         f.tap = w->tap + (size_t)omp_get_thread_num() * w->parts * w->lead_in;
 #pragma omp for schedule(static, 16)
-        for (em_global r = 0; r < rwgs; r++) {
-            build_filter(&f, s->mesh->rwg[first_rwg + r], w->parts);
+        for (em_global i = 0; i < (s->mesh->has_ground ? 2 * rwgs : rwgs); i++) {
+            const em_global r = i % rwgs;
+            build_filter(&f, s->mesh->rwg[first_rwg + r], i >= rwgs, w->parts);
             const int lag = f.base + f.first, taps = em_round_up(f.end - f.first, EM_FILTER_GROUP);
             const double *history = w->history + (size_t)r * (w->lead_in + w->steps) + w->lead_in;
             for (int part = 0; part < w->parts && lag < w->steps; part++)
@@ -198,7 +206,8 @@ static int add_own_share(const em_solution *s, workspace *w, int wave, int count
                 sum[b] = sum[b - 1] + w->stored[(size_t)b * rwgs + r];
         }
         for (int o = 0; o < count; o++)
-            observe(s, w, first, rwgs, &observers[o], field + (size_t)o * w->parts * w->steps);
+            if (!observers[o].buried)
+                observe(s, w, first, rwgs, &observers[o], field + (size_t)o * w->parts * w->steps);
     }
     return ECHOMOT_OK;
 }

@@ -12,6 +12,7 @@ enum { EM_PROBE_PARTS = 6, EM_FAR_PARTS = 2 };
 
 typedef struct {
     bool far;
+    bool buried;        /* below the ground plane, where there is no field */
     vec3 point;         /* of a probe; off the surface */
     em_bearing bearing; /* of a far observer; r is measured from the origin */
     int delay;          /* steps, at most what a signal from any point of the surface takes */

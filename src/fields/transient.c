@@ -1,30 +1,25 @@
 #include "fields/transient.h"
 
+#include "fields/circular.h"
 #include "fields/geometry.h"
+#include "fields/ground.h"
 #include "fields/retarded.h"
 
 /* How many steps away from time 0 a history may begin. */
 static const double MAX_DELAY = 1e7;
 
-/* A probe closer than this share of the nearest triangle's size is on it. */
-static const double TOUCHING = 1e-6;
-
 static int place_probe(const em_solution *s, int wave, vec3 point, em_observer *observer)
 {
     double distance;
-    const em_triangle nearest = em_mesh_triangle(s->mesh, em_nearest_triangle(s->mesh, point, &distance));
+    TRY(em_check_probe(s->mesh, em_incident_wave(s->incident, wave), point, &distance));
     const double delay = floor(distance / (s->light_speed * s->outline->step));
-    const em_wave *source = em_incident_wave(s->incident, wave);
-    const char *fault = NULL;
     if (!(delay < MAX_DELAY))
-        fault = "is too far from the body for a history in steps; use the far field";
-    else if (distance < TOUCHING * nearest.longest)
-        fault = "lies on the surface, where the field jumps; move it to one side";
-    else if (source->is_dipole && vec3_distance(point, source->origin) == 0)
-        fault = "lies on the dipole, where the field is infinite";
-    if (fault)
-        return em_fail(ECHOMOT_ERR_INPUT, "the probe at (%g, %g, %g) %s", point.x, point.y, point.z, fault);
-    *observer = (em_observer){.point = point, .delay = (int)delay};
+        return em_fail(
+            ECHOMOT_ERR_INPUT,
+            "the probe at (%g, %g, %g) is too far from the body for a history in steps; use the far field",
+            point.x, point.y, point.z);
+    *observer =
+        (em_observer){.point = point, .delay = (int)delay, .buried = em_point_is_buried(s->mesh, point)};
     return ECHOMOT_OK;
 }
 
@@ -37,7 +32,10 @@ static int place_far_observer(const em_solution *s, const double angles[2], em_o
     const double delay = floor(-ahead / (s->light_speed * s->outline->step));
     if (!(fabs(delay) < 100 * MAX_DELAY))
         return em_fail(ECHOMOT_ERR_INPUT, "the body is too far from the origin for a far field in time");
-    *observer = (em_observer){.far = true, .bearing = bearing, .delay = (int)delay};
+    *observer = (em_observer){.far = true,
+                              .bearing = bearing,
+                              .delay = (int)delay,
+                              .buried = em_direction_is_buried(s->mesh, bearing.radial)};
     return ECHOMOT_OK;
 }
 
@@ -46,6 +44,8 @@ static void incident_parts(const em_solution *s, int wave, const em_observer *o,
 {
     const em_wave *source = em_incident_wave(s->incident, wave);
     em_field field;
+    if (o->buried)
+        return;
     if (!o->far) {
         em_incident_field(s->incident, wave, time, 1, &o->point, &field);
         for (int axis = 0; axis < 3; axis++) {
@@ -74,6 +74,8 @@ static int first_step(const em_solution *s, int wave, const em_observer *o)
     const em_wave *source = em_incident_wave(s->incident, wave);
     if (o->far && !source->is_dipole)
         return o->delay;
+    if (s->spec->incident.source == EM_SOURCE_PORTS)
+        return 0;
     double arrival, departure;
     em_incident_window(s->incident, wave, o->far ? source->origin : o->point, 0, &arrival, &departure);
     if (o->far)
@@ -115,8 +117,6 @@ static int fill_fields(const em_solution *s, int wave, const em_observer *observ
 static int fields(const em_solution *s, int wave, int count, const vec3 *points, const double (*angles)[2],
                   em_series **series)
 {
-    *series = NULL;
-    TRY(em_solution_check_wave(s, wave));
     const int parts = points ? EM_PROBE_PARTS : EM_FAR_PARTS;
     em_pool pool = {0};
     em_observer *observers = NULL;
@@ -136,14 +136,24 @@ static int fields(const em_solution *s, int wave, int count, const vec3 *points,
     return em_series_finish(s->comm, status, series);
 }
 
+static int linear_probes(const em_solution *s, int wave, int count, const void *points, em_series **series)
+{
+    return fields(s, wave, count, points, NULL, series);
+}
+
+static int linear_far_field(const em_solution *s, int wave, int count, const void *angles, em_series **series)
+{
+    return fields(s, wave, count, NULL, (const double(*)[2])angles, series);
+}
+
 int em_transient_probes(const em_solution *solution, int wave, int count, const vec3 *points,
                         em_series **series)
 {
-    return fields(solution, wave, count, points, NULL, series);
+    return em_mixed_history(solution, wave, linear_probes, count, points, series);
 }
 
 int em_transient_far_field(const em_solution *solution, int wave, int count, const double (*angles)[2],
                            em_series **series)
 {
-    return fields(solution, wave, count, NULL, angles, series);
+    return em_mixed_history(solution, wave, linear_far_field, count, angles, series);
 }

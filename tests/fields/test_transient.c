@@ -2,7 +2,7 @@
 #include "base/quadrature.h"
 #include "fields/current.h"
 #include "fields/geometry.h"
-#include "fields/rcs.h"
+#include "fields/phasors/rcs.h"
 #include "fields/transient.h"
 #include "incident/bearing.h"
 #include "store/synthetic.h"

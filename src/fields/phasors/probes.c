@@ -1,0 +1,193 @@
+#include "fields/phasors/probes.h"
+
+#include "base/quadrature.h"
+#include "fields/band.h"
+#include "fields/geometry.h"
+#include "fields/ground.h"
+#include "fields/phasors/currents.h"
+
+#include <string.h>
+
+/* A field is E, then H. */
+enum { PARTS = 6, WIDTH = 2 * PARTS };
+
+static const double MAX_DECIBELS = 300;
+
+typedef struct {
+    int count;
+    const vec3 *points;
+    em_rule rule;
+    double complex *fields; /* the scattered field, then the incident one in the total's place */
+} request;
+
+/* The current on a triangle, times its area: J(y) = middle + divergence (y - centroid) / 2. */
+typedef struct {
+    em_triangle facet;
+    double complex middle[3], divergence;
+} patch;
+
+typedef struct {
+    vec3 point;
+    double wavenumber;
+    const em_rule *rule;
+    double complex sum[PARTS]; /* 4 pi E / eta, and 4 pi H */
+} probe;
+
+/*
+ * For a current J at the distance R, with u the unit vector towards the probe and g = exp(-j k R) / R,
+ *     4 pi E / eta = -j k g J + j (1 / R + j k) g u div J / k,     4 pi H = (1 / R + j k) g J x u.
+ */
+static void add_point(probe *p, const patch *source, vec3 y, double weight)
+{
+    const vec3 offset = vec3_sub(p->point, y), arm = vec3_sub(y, source->facet.centroid);
+    const double k = p->wavenumber, r = vec3_norm(offset), inverse = 1 / r;
+    const vec3 u = vec3_scale(inverse, offset);
+    const double complex g = weight * inverse * (cos(k * r) - I * sin(k * r)), slope = (inverse + I * k) * g;
+    const double complex of_current = -I * k * g, of_charge = I / k * slope * source->divergence;
+    double complex j[3];
+    for (int axis = 0; axis < 3; axis++)
+        j[axis] = source->middle[axis] + source->divergence * (arm.at[axis] / 2);
+    for (int axis = 0; axis < 3; axis++) {
+        const int next = (axis + 1) % 3, last = (axis + 2) % 3;
+        p->sum[axis] += of_current * j[axis] + of_charge * u.at[axis];
+        p->sum[3 + axis] += slope * (j[next] * u.at[last] - j[last] * u.at[next]);
+    }
+}
+
+static void add_piece(probe *p, const patch *source, const em_triangle *piece, double weight, int depth)
+{
+    if (em_piece_is_near(piece, p->point, depth)) {
+        for (int quarter = 0; quarter < 4; quarter++) {
+            const em_triangle part = em_triangle_quarter(piece, quarter);
+            add_piece(p, source, &part, weight / 4, depth + 1);
+        }
+        return;
+    }
+    for (int i = 0; i < p->rule->count; i++)
+        add_point(p, source, em_rule_point(p->rule, i, piece->corner), weight * p->rule->weight[i]);
+}
+
+static patch patch_of(const em_phasor *current, em_global t)
+{
+    patch p = {.facet = em_mesh_triangle(current->solution->mesh, t)};
+    for (int k = 0; k < 3; k++) {
+        const double complex half = current->halves[3 * (size_t)t + k];
+        const vec3 f = em_half_function(&p.facet, k, p.facet.centroid);
+        p.divergence += half * p.facet.side[k];
+        for (int axis = 0; axis < 3; axis++)
+            p.middle[axis] += half * f.at[axis];
+    }
+    return p;
+}
+
+/* Of this rank's triangles, in free space. */
+static void scattered_field(const em_phasor *current, const em_rule *rule, vec3 point, double complex *field)
+{
+    const em_solution *s = current->solution;
+    const em_share own = em_share_of(s->comm, s->mesh->triangle_count);
+#pragma omp parallel
+    {
+        probe p = {.point = point, .wavenumber = current->wavenumber, .rule = rule};
+#pragma omp for schedule(static, 16) nowait
+        for (em_global t = own.first; t < own.first + own.count; t++) {
+            const patch source = patch_of(current, t);
+            add_piece(&p, &source, &source.facet, 1, 0);
+        }
+#pragma omp critical
+        for (int part = 0; part < PARTS; part++)
+            field[part] += p.sum[part] * (part < 3 ? s->impedance : 1) / (4 * M_PI);
+    }
+}
+
+/*
+ * In free space. With n the unit vector from a dipole p, and g = exp(-j k r) / (4 pi r),
+ *     epsilon E = g (3 n (n.p) - p) (1 / r^2 + j k / r) - g k^2 (n (n.p) - p),     H = j omega g (1 / r + j
+ * k) p x n.
+ */
+static void incident_field(const em_phasor *current, vec3 point, double complex *field)
+{
+    const em_solution *s = current->solution;
+    const em_wave *source = em_solution_wave(s, current->wave);
+    const double k = current->wavenumber, r = vec3_distance(point, source->origin);
+    const vec3 n = source->is_dipole ? vec3_unit(vec3_sub(point, source->origin)) : source->direction;
+    const double complex g =
+        source->is_dipole ? cexp(-I * k * r) / (4 * M_PI * r) : cexp(-I * k * vec3_dot(n, point));
+    double complex p[3];
+    em_phasor_polarization(current, p);
+    for (int axis = 0; axis < 3; axis++) {
+        const int next = (axis + 1) % 3, last = (axis + 2) % 3;
+        const double complex round = p[next] * n.at[last] - p[last] * n.at[next],
+                             radial = em_part_along(n, p) * n.at[axis];
+        if (source->is_dipole) {
+            field[axis] = g * ((3 * radial - p[axis]) * (1 / r + I * k) / r - k * k * (radial - p[axis])) /
+                          s->spec->epsilon;
+            field[3 + axis] = I * k * s->light_speed * g * (1 / r + I * k) * round;
+        } else {
+            field[axis] = g * p[axis];
+            field[3 + axis] = -g * round / s->impedance;
+        }
+    }
+}
+
+/* The images' field is that of the sources at the probe's image, with E reversed and both mirrored. */
+static int observe(const em_phasor *current, void *context)
+{
+    static const double mirrored[PARTS] = {-1, -1, 1, 1, 1, -1};
+    const request *q = context;
+    const em_solution *s = current->solution;
+    for (int i = 0; i < q->count; i++) {
+        double complex *row = q->fields + WIDTH * (current->index * q->count + i);
+        for (int image = 0; image <= s->mesh->has_ground && !em_point_is_buried(s->mesh, q->points[i]);
+             image++) {
+            const vec3 point = image ? em_image_of_point(s->mesh, q->points[i]) : q->points[i];
+            double complex field[WIDTH] = {0};
+            scattered_field(current, &q->rule, point, field);
+            if (s->rank == 0 && s->spec->incident.source != EM_SOURCE_PORTS)
+                incident_field(current, point, field + PARTS);
+            for (int part = 0; part < WIDTH; part++)
+                row[part] += (image ? mirrored[part % PARTS] : 1) * field[part];
+        }
+    }
+    return ECHOMOT_OK;
+}
+
+/* Turns one incident vector into the total one, and gives their ratio in dB. */
+static double add_scattered(const double complex *scattered, double complex *field)
+{
+    double without = 0, with = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        without += em_squared(field[axis]);
+        field[axis] += scattered[axis];
+        with += em_squared(field[axis]);
+    }
+    return without + with > 0 ? fmax(-MAX_DECIBELS, fmin(MAX_DECIBELS, 10 * log10(without / with))) : NAN;
+}
+
+static int check_points(const em_solution *s, int wave, int count, const vec3 *points)
+{
+    const em_share own = em_share_of(s->comm, count);
+    double distance;
+    for (int i = own.first; i < own.first + own.count; i++)
+        TRY(em_check_probe(s->mesh, em_solution_wave(s, wave), points[i], &distance));
+    return ECHOMOT_OK;
+}
+
+int em_probe_phasors(em_solution *solution, int wave, int frequencies, const double *frequency, int count,
+                     const vec3 *points, double complex *fields, double *shielding)
+{
+    TRY(em_band_check(solution, wave, frequencies, frequency, "the phasors"));
+    TRY(em_agree(solution->comm, check_points(solution, wave, count, points)));
+    const size_t rows = (size_t)frequencies * (size_t)count;
+    memset(fields, 0, sizeof *fields * WIDTH * rows);
+    request q = {.count = count, .points = points, .fields = fields};
+    em_rule_init(&q.rule, 7);
+    const int status = em_phasors_visit(solution, wave, frequency, (em_share){0, frequencies}, observe, &q);
+    TRY(em_solution_sum(solution, status, rows * 2 * WIDTH, (double *)fields));
+    for (size_t row = 0; row < rows; row++)
+        for (size_t vector = 0; vector < 2; vector++) {
+            double complex *scattered = fields + WIDTH * row + 3 * vector;
+            const double ratio = add_scattered(scattered, scattered + PARTS);
+            shielding[2 * row + vector] = solution->spec->incident.source == EM_SOURCE_PORTS ? NAN : ratio;
+        }
+    return ECHOMOT_OK;
+}
