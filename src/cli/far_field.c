@@ -1,16 +1,12 @@
 /* The command `far-field`. */
 #include "query.h"
 
-#include <math.h>
-
 #define HEADER "wave,theta_deg,phi_deg,time_s,scattered_r_e_theta_v,scattered_r_e_phi_v"
 
 static int answer(cli_query *q)
 {
-    double theta, phi;
     CLI_TRY(query_directions(q));
-    CLI_TRY(echomot_result_wave_angles(q->result, 0, &theta, &phi));
-    const bool dipole = isnan(theta);
+    const bool dipole = echomot_result_source(q->result) == ECHOMOT_DIPOLE;
     return query_print_histories(q, echomot_result_far_field,
                                  dipole ? HEADER ",total_r_e_theta_v,total_r_e_phi_v" : HEADER,
                                  dipole ? 5 : 3);

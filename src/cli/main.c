@@ -9,11 +9,12 @@
 /* The command table. */
 extern const cli_command cli_run;
 extern const cli_command cli_mesh_info, cli_mesh_sphere, cli_mesh_convert;
-extern const cli_command cli_rcs, cli_far_field, cli_probe, cli_current;
+extern const cli_command cli_rcs, cli_far_field, cli_probe, cli_current, cli_cross_section, cli_ports,
+    cli_pattern;
 
 static const cli_command *const commands[] = {
-    &cli_run,       &cli_rcs,         &cli_far_field,    &cli_probe, &cli_current,
-    &cli_mesh_info, &cli_mesh_sphere, &cli_mesh_convert, NULL,
+    &cli_run,   &cli_rcs,     &cli_far_field, &cli_probe,       &cli_current,      &cli_cross_section,
+    &cli_ports, &cli_pattern, &cli_mesh_info, &cli_mesh_sphere, &cli_mesh_convert, NULL,
 };
 
 enum { EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
@@ -21,7 +22,7 @@ enum { EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
 static void print_overview(const char *group, FILE *out)
 {
     fputs("Usage: echomot COMMAND [ARGUMENTS]\n\n"
-          "Transient electromagnetic scattering from perfect conductors.\n"
+          "Transient electromagnetic scattering and radiation by conductors.\n"
           "Each command runs alone, or under mpirun or srun.\n\nCommands:\n",
           out);
     for (const cli_command *const *command = commands; *command; command++)

@@ -3,8 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-enum { MAX_OBSERVERS = 10000000 };
+enum { MAX_OBSERVERS = 10000000, BATCH_NUMBERS = 1 << 24 };
 
 int query_allocate(size_t count, double **values)
 {
@@ -43,12 +44,44 @@ static int choose_waves(cli_query *q)
     return ECHOMOT_OK;
 }
 
+static int read_frequencies_and_basis(cli_query *q)
+{
+    CLI_TRY(cli_list(q->arguments, "--frequency", &q->frequencies, &q->frequency_count));
+    if (cli_given(q->arguments, "--paraview") && q->frequency_count == 0)
+        return cli_fail(ECHOMOT_ERR_INPUT,
+                        "--paraview needs --frequency; for J in time, open the XDMF file beside the result");
+    const char *basis = cli_value(q->arguments, "--basis");
+    q->basis = basis && strcmp(basis, "circular") == 0 ? ECHOMOT_CIRCULAR : ECHOMOT_LINEAR;
+    if (basis && q->basis == ECHOMOT_LINEAR && strcmp(basis, "linear") != 0)
+        return cli_fail(ECHOMOT_ERR_INPUT, "--basis is linear or circular, not '%s'", basis);
+    return ECHOMOT_OK;
+}
+
+/* Collective. A slip of the hand must not replace the result with a table made from it. */
+static int check_output(const cli_query *q, const char *option)
+{
+    const char *path = cli_value(q->arguments, option);
+    struct stat output, result;
+    int same = q->out && path && stat(path, &output) == 0 && stat(q->arguments->operands[0], &result) == 0 &&
+               output.st_dev == result.st_dev && output.st_ino == result.st_ino;
+    MPI_Bcast(&same, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    return same ? cli_fail(ECHOMOT_ERR_INPUT, "%s names the result file itself", option) : ECHOMOT_OK;
+}
+
+static int read_options(cli_query *q)
+{
+    CLI_TRY(choose_waves(q));
+    CLI_TRY(read_frequencies_and_basis(q));
+    CLI_TRY(check_output(q, "--paraview"));
+    return check_output(q, "--touchstone");
+}
+
 int query_run(const cli_arguments *arguments, int (*answer)(cli_query *query))
 {
     cli_query q = {.arguments = arguments, .out = arguments->out};
     int status = echomot_result_open(MPI_COMM_WORLD, arguments->operands[0], &q.result);
     if (status == ECHOMOT_OK)
-        status = choose_waves(&q);
+        status = read_options(&q);
     if (status == ECHOMOT_OK)
         status = answer(&q);
     echomot_result_close(&q.result);
@@ -77,6 +110,7 @@ static int read_grid(cli_query *q, int width, const char *const *options, int ex
                           MAX_OBSERVERS);
     if (status == ECHOMOT_OK) {
         q->width = width;
+        memcpy(q->grid, length, sizeof length);
         q->count = extra + (int)total;
         status = query_allocate((size_t)q->count * width, &q->observers);
     }
@@ -115,6 +149,29 @@ int query_points(cli_query *query)
     return ECHOMOT_OK;
 }
 
+const char *query_part(const cli_query *query, int part)
+{
+    static const char *const names[][2] = {
+        [ECHOMOT_LINEAR] = {"theta", "phi"}, [ECHOMOT_CIRCULAR] = {"rhcp", "lhcp"}};
+    return names[query->basis][part];
+}
+
+double query_decibels(double ratio)
+{
+    return ratio < 1e-30 ? -300 : 10 * log10(ratio);
+}
+
+void query_print_numbers(FILE *out, int count, const double *numbers)
+{
+    for (int i = 0; i < count; i++)
+        fprintf(out, ",%.7g", numbers[i]);
+}
+
+int query_frequency_batch(const cli_query *query, size_t numbers)
+{
+    return (int)fmin(query->frequency_count, 1 + BATCH_NUMBERS / (double)numbers);
+}
+
 static void print_table(const cli_query *q, int wave, const double *observer, const echomot_series *series,
                         int index, int columns)
 {
@@ -126,8 +183,7 @@ static void print_table(const cli_query *q, int wave, const double *observer, co
     echomot_series_table(series, index, &rows, &stored, &row);
     for (; rows > 0; rows--, row += stored) {
         fprintf(q->out, "%s,%.12g", label, row[0]);
-        for (int column = 1; column < columns; column++)
-            fprintf(q->out, ",%.7g", row[column]);
+        query_print_numbers(q->out, columns - 1, row + 1);
         fputc('\n', q->out);
     }
 }

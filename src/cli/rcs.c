@@ -1,62 +1,68 @@
 /* The command `rcs`. */
 #include "query.h"
 
-#include <math.h>
+enum { WIDTH = 4 }; /* two complex amplitudes */
 
-static const char HEADER[] = "wave,frequency_hz,theta_deg,phi_deg,rcs_theta_dbsm,rcs_phi_dbsm\n";
-
-/* A cross section of zero is printed as -300 dBsm, which any reader of CSV takes for a number. */
-static double decibels(double square_metres)
+static void print_header(const cli_query *q, bool amplitudes)
 {
-    return square_metres < 1e-30 ? -300 : 10 * log10(square_metres);
+    fprintf(q->out, "wave,frequency_hz,theta_deg,phi_deg,rcs_%s_dbsm,rcs_%s_dbsm", query_part(q, 0),
+            query_part(q, 1));
+    for (int part = 0; part < 2 && amplitudes; part++)
+        fprintf(q->out, ",s_%s_re_m,s_%s_im_m", query_part(q, part), query_part(q, part));
+    fputc('\n', q->out);
 }
 
-static void print_row(FILE *out, int wave, double frequency, const double angles[2], const double rcs[2])
+static void print_row(FILE *out, bool amplitudes, int wave, double frequency, const double angles[2],
+                      const double *s)
 {
-    fprintf(out, "%d,%.12g,%.10g,%.10g,%.4f,%.4f\n", wave, frequency, angles[0], angles[1], decibels(rcs[0]),
-            decibels(rcs[1]));
+    fprintf(out, "%d,%.12g,%.10g,%.10g,%.4f,%.4f", wave, frequency, angles[0], angles[1],
+            query_decibels(s[0] * s[0] + s[1] * s[1]), query_decibels(s[2] * s[2] + s[3] * s[3]));
+    query_print_numbers(out, amplitudes ? WIDTH : 0, s);
+    fputc('\n', out);
 }
 
-static int monostatic(cli_query *q)
+static int monostatic(cli_query *q, bool amplitudes)
 {
-    const size_t per_wave = 2 * (size_t)q->frequency_count;
+    const size_t per_wave = WIDTH * (size_t)q->frequency_count;
     CLI_TRY(query_allocate(echomot_result_wave_count(q->result) * per_wave, &q->values));
-    CLI_TRY(echomot_result_monostatic_rcs(q->result, q->frequency_count, q->frequencies, q->values));
+    CLI_TRY(echomot_result_monostatic_amplitudes(q->result, q->basis, q->frequency_count, q->frequencies,
+                                                 q->values));
     if (!q->out)
         return ECHOMOT_OK;
-    fputs(HEADER, q->out);
+    print_header(q, amplitudes);
     for (int k = 0; k < q->wave_count; k++) {
         const int wave = (int)q->waves[k];
         double angles[2];
         CLI_TRY(echomot_result_wave_angles(q->result, wave, &angles[0], &angles[1]));
         for (int f = 0; f < q->frequency_count; f++)
-            print_row(q->out, wave, q->frequencies[f], angles, q->values + wave * per_wave + 2 * f);
+            print_row(q->out, amplitudes, wave, q->frequencies[f], angles,
+                      q->values + wave * per_wave + WIDTH * f);
     }
     return ECHOMOT_OK;
 }
 
-static int bistatic(cli_query *q)
+static int bistatic(cli_query *q, bool amplitudes)
 {
     CLI_TRY(query_directions(q));
     const size_t rows = (size_t)q->frequency_count * q->count;
-    CLI_TRY(query_allocate(2 * rows, &q->values));
+    CLI_TRY(query_allocate(WIDTH * rows, &q->values));
     for (int k = 0; k < q->wave_count; k++) {
         const int wave = (int)q->waves[k];
-        CLI_TRY(echomot_result_rcs(q->result, wave, q->frequency_count, q->frequencies, q->count,
-                                   q->observers, q->values));
+        CLI_TRY(echomot_result_amplitudes(q->result, wave, q->basis, q->frequency_count, q->frequencies,
+                                          q->count, q->observers, q->values));
         if (q->out && k == 0)
-            fputs(HEADER, q->out);
+            print_header(q, amplitudes);
         for (size_t row = 0; q->out && row < rows; row++)
-            print_row(q->out, wave, q->frequencies[row / q->count], q->observers + 2 * (row % q->count),
-                      q->values + 2 * row);
+            print_row(q->out, amplitudes, wave, q->frequencies[row / q->count],
+                      q->observers + 2 * (row % q->count), q->values + WIDTH * row);
     }
     return ECHOMOT_OK;
 }
 
 static int answer(cli_query *q)
 {
-    CLI_TRY(cli_list(q->arguments, "--frequency", &q->frequencies, &q->frequency_count));
-    return cli_given(q->arguments, "--monostatic") ? monostatic(q) : bistatic(q);
+    const bool amplitudes = cli_given(q->arguments, "--complex");
+    return cli_given(q->arguments, "--monostatic") ? monostatic(q, amplitudes) : bistatic(q, amplitudes);
 }
 
 static int run(const cli_arguments *arguments)
@@ -75,13 +81,12 @@ const cli_command cli_rcs = {
                "A LIST is 1,2,5 or first:last:step.",
     .options =
         (const cli_option[]){
-            {.name = "--frequency",
-             .value = "LIST",
-             .help = "in Hz, within the pulse's band",
-             .required = true},
+            QUERY_FREQUENCY_OPTION,
             {.name = "--monostatic", .help = "look back at each wave's source"},
             {.name = "--theta", .value = "LIST", .help = "or look from these angles, in degrees from +z"},
             {.name = "--phi", .value = "LIST", .help = "and these, in degrees from +x"},
+            {.name = "--complex", .help = "add the complex amplitudes s, in metres, where RCS = |s|^2"},
+            QUERY_BASIS_OPTION,
             QUERY_WAVE_OPTION,
             {0}},
     .run = run,
