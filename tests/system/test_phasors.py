@@ -40,8 +40,10 @@ def pulse_transform(frequency, sigma):
 
 class PhasorTest(ComplexTest):
     def moved_sphere(self, divisions):
+        """It has the volume of the true sphere, where the facets' corners on it would give less."""
         vertices, triangles = self.sphere(divisions)
-        self.write("sphere.off", off_text(vertices + CENTRE, triangles))
+        scale = RADIUS * np.cbrt(8 * np.pi / np.linalg.det(vertices[triangles]).sum())
+        self.write("sphere.off", off_text(scale * vertices + CENTRE, triangles))
 
     def test_a_sphere_away_from_the_origin(self):
         self.moved_sphere(6)
