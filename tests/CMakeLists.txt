@@ -65,6 +65,6 @@ function(echomot_fuzzer name)
   set_tests_properties(fuzz_${name} PROPERTIES ENVIRONMENT "${ECHOMOT_TEST_ENVIRONMENT}" LABELS unit)
 endfunction()
 
-foreach(folder base case mesh model incident tree near far solve plan march store run fields api system)
+foreach(folder base case mesh model incident tree near far solve plan march store run fields api system python)
   add_subdirectory(${folder})
 endforeach()

@@ -1,10 +1,12 @@
-"""The installed library, moved to another folder, serves the C example and the scripts."""
+"""An installation, moved to another folder, serves the C example, the scripts and Python. So does a wheel."""
 
 import math
 import os
 import re
 import subprocess
 import sys
+import unittest
+from importlib.util import find_spec
 
 from harness import PROGRAM, SOURCE, ProgramTest, environment, launcher
 
@@ -24,6 +26,28 @@ class Installed(ProgramTest):
         self.assertEqual({line.split()[-1] for line in symbols.splitlines()},
                          set(re.findall(r"^ECHOMOT_API [^(;]*?(\w+)\(", header, re.M)))
 
+    def solve_from_python(self, python, folder, **variables):
+        """The package and the library must both come from that folder."""
+        script = ("import echomot\n"
+                  "result = echomot.solve(echomot.Mesh.sphere(0.5, 2), incident=dict(max_frequency=1e8))\n"
+                  "print(result, *{line.split()[-1] for line in open('/proc/self/maps') if '.so' in line})")
+        output = self.call(python, "-c", script, **variables)
+        self.assertIn("80 triangles", output)
+        for name in "libbridge.so", "libechomot.so":
+            self.assertRegex(output, rf"{re.escape(str(folder))}/\S*{name}")
+
+    @unittest.skipUnless(all(map(find_spec, ["pip", "tomllib", "xarray", "matplotlib"])), "lacks a module")
+    def test_pip_installs_a_wheel(self):
+        self.call(sys.executable, "-c", "import wheel_backend, sys; wheel_backend.build_wheel('.', "
+                  "{'build-dir': sys.argv[1]})", PROGRAM.parent, PYTHONPATH=str(SOURCE / "tools/packaging"))
+        self.call(sys.executable, "-m", "venv", "--without-pip", "--system-site-packages", "venv")
+        programs = self.folder / "venv/bin"
+        self.call(programs / "python", "-m", "pip", "install", "--no-index", "--no-compile",
+                  next(self.folder.glob("*.whl")), PYTHONPATH="")
+        self.solve_from_python(programs / "python", self.folder / "venv", PYTHONPATH="")
+        self.assertEqual(self.call(programs / "echomot", "--version", PYTHONPATH=""),
+                         self.call(PROGRAM, "--version"))
+
     def test_the_example_builds_and_runs(self):
         # Naming the only component spares the install_manifest.txt of the user's own installation.
         self.call(CMAKE, "--install", PROGRAM.parent, "--prefix", self.folder / "first",
@@ -31,7 +55,11 @@ class Installed(ProgramTest):
         prefix = (self.folder / "first").rename(self.folder / "moved")
         self.assertIn("echomot", self.call(prefix / "bin/echomot", "--version"))
 
+        self.solve_from_python(sys.executable, prefix,
+                               PYTHONPATH=str(next(prefix.rglob("py.typed")).parents[1]))
         tools = prefix / "share/echomot/tools"
+        for command in prefix / "bin/echomot-plot", tools / "plot.py":
+            self.assertIn("smith", self.call(sys.executable, command, "--help", PYTHONPATH=""))
         self.assertIn("| direct | 80 |", self.call(sys.executable, tools / "benchmarks/paper.py", "--parts",
                                                    "spheres", "--methods", "direct", "--divisions", "2"))
         examples = prefix / "share/doc/echomot/doc/examples"

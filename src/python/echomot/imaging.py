@@ -40,7 +40,7 @@ def _frequencies(result: Queries, frequency: Numbers | None, radius: float) -> n
     """By default the band, so finely that echoes from within eight diameters do not wrap around."""
     if frequency is None:
         low, high = result.band
-        return np.linspace(low, high, max(64, int(32 * radius * (high - low) / result.light_speed)))
+        return np.linspace(low, high, max(32, int(32 * radius * (high - low) / result.light_speed)))
     frequencies = np.unique(arguments.vector("frequency", frequency))
     if len(frequencies) < 3:
         raise InputError("resolving range takes at least 3 frequencies")

@@ -77,13 +77,19 @@ class Queries(StoredResult):
         count, kind = len(frequencies), float if quantity == "rcs" else complex
         request = (count, frequencies) if quantity == "rcs" else (basis, count, frequencies)
         axes = self._wave_axis(waves) | labelled.frequencies(frequencies)
+        name = f"echomot_result_{quantity}"
+        if monostatic and 16 * len(waves) < len(self._steps()):  # a few waves of a long sweep
+            back = np.column_stack([axes.coordinates[f"incident_{angle}"][1] for angle in ("theta", "phi")])
+            answers = [self._each_wave(name, [one], (count, 2), kind, *request, 1, pair)
+                       for one, pair in zip(waves, back)]
+            return np.concatenate(answers), axes | PARTS[basis]
         if monostatic:
             values: np.ndarray = np.empty((len(self._steps()), count, 2), kind)
             self.ranks.call(f"echomot_result_monostatic_{quantity}", self, *request, values)
             return values[waves], axes | PARTS[basis]
         pairs, grid, angles = _directions(theta, phi)
-        return (self._each_wave(f"echomot_result_{quantity}", waves, (count, *grid, 2), kind, *request,
-                                len(pairs), pairs), axes | angles | PARTS[basis])
+        values = self._each_wave(name, waves, (count, *grid, 2), kind, *request, len(pairs), pairs)
+        return values, axes | angles | PARTS[basis]
 
     def rcs(self, frequency: Numbers, theta: Numbers | None = None, phi: Numbers | None = None, *,
             monostatic: bool = False, wave: Numbers | None = None, basis: str = "linear") -> DataArray:

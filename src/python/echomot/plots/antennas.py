@@ -47,7 +47,8 @@ def plot_pattern(result: Queries, frequency: Numbers | None = None, theta: Numbe
         raise InputError("a dipole source has no mismatch, and so no realized gain")
     around, thetas, phis = _cut(theta, phi)
     frequencies = canvas.middle_or(result, frequency)
-    pattern = result.pattern(frequencies, thetas, phis, wave=wave, basis=basis)[quantity].transpose(..., around)
+    pattern = result.pattern(frequencies, thetas, phis, wave=wave, basis=basis)[quantity]
+    pattern = pattern.transpose(..., around)
     axes = canvas.axes_for(axes, polar=True)
     for index in np.ndindex(pattern.shape[:-1]):
         cut, fixed = pattern[index], "phi" if around == "theta" else "theta"

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import Error, InputError
 from ..result import open as open_result
-from . import surface, tables
+from . import snapshots, surface, tables
 
 HDF5_MARK = b"\x89HDF"
 
@@ -125,11 +125,13 @@ def draw(command: str, file: str, output: Path, **options: Any) -> None:
             raise InputError(f"--{name} goes with a result file, not with a table")
         figure = tables.draw_rcs(table, options.get("against"), "all_parts" in options, "polar" in options,
                                  None)
-    elif command == "surface" and options["frequency"] is None:
+    elif command == "surface" and options["frequency"] is None and (
+            taken := snapshots.stored(Path(file), options["wave"], options["time"])):
         style = surface.Style(*(options[name] for name in surface.Style._fields))
-        figure = surface.draw_snapshots(Path(file), options["wave"], options["time"], style)
+        figure = surface.draw_snapshots(taken, style)
     else:
-        options.pop("time", None)
+        if not options.get("time"):
+            options.pop("time", None)
         with open_result(file) as result:
             method = "plot_current" if command == "surface" else f"plot_{command.replace('-', '_')}"
             getattr(result, method)(output=output, **options)

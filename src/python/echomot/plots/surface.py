@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from .. import arguments
 from ..arguments import FilePath, Numbers
 from ..errors import InputError
 from ..queries import Queries
-from . import canvas
+from . import canvas, snapshots
 from .labels import hertz, seconds
 from .raster import camera, visible_triangles
 
@@ -32,28 +31,6 @@ class Style(NamedTuple):
     log: bool
     pixels: int
     columns: int | None
-
-
-def read_snapshots(path: Path, wave: int, times: Sequence[float]) -> tuple[np.ndarray, ...]:
-    """The triangles' corners, the times of the nearest samples, and |J| [time, triangle]."""
-    import h5py
-    with h5py.File(path) as result:
-        if f"waves/{wave}/J" not in result or len(result[f"waves/{wave}/J"]) == 0:
-            raise InputError(f"{path} holds no J for wave {wave}; see output.every and incident.sweep")
-        current = result[f"waves/{wave}/J"]
-        time = result["time"][: -(-int(result["progress/steps"][wave]) // int(result.attrs["every"]))]
-        if len(time) == 0:
-            raise InputError(f"the run stopped before wave {wave}")
-        if not all(0 <= t <= time[-1] * (1 + 1 / len(time)) for t in times):
-            raise InputError(f"a time is outside the run, 0 to {time[-1]:.4g} s")
-        samples = [int(abs(time - t).argmin()) for t in times]
-        if not samples:  # spread over the time when the current is strong
-            scan = np.arange(0, len(time), 1 + len(time) // 60)
-            strength = np.array([np.linalg.norm(current[sample]) for sample in scan])
-            strong = scan[strength >= 0.3 * strength.max()]
-            samples = list(np.linspace(strong[0], strong[-1], 6).round().astype(int))
-        magnitude = np.array([np.linalg.norm(current[sample], axis=1) for sample in samples])
-        return result["mesh/vertices"][...][result["mesh/triangles"][...]], time[samples], magnitude
 
 
 def draw_panels(corners: np.ndarray, titles: Sequence[str], magnitude: np.ndarray, style: Style) -> Figure:
@@ -83,11 +60,9 @@ def draw_panels(corners: np.ndarray, titles: Sequence[str], magnitude: np.ndarra
     return figure
 
 
-def draw_snapshots(path: Path, wave: int, times: Sequence[float], style: Style) -> Figure:
-    """From the samples of J in the file, which takes no library."""
-    corners, sampled, magnitude = read_snapshots(path, wave, times)
-    titles = [f"t = {seconds(float(f'{time:.3g}'))}" for time in sampled]
-    return draw_panels(corners, titles, magnitude, style)
+def draw_snapshots(taken: snapshots.Snapshots, style: Style) -> Figure:
+    titles = [f"t = {seconds(float(f'{time:.3g}'))}" for time in taken.times]
+    return draw_panels(taken.corners, titles, taken.magnitude, style)
 
 
 def plot_current(result: Queries, frequency: Numbers | None = None, *, time: Numbers | None = None,
@@ -108,10 +83,10 @@ def plot_current(result: Queries, frequency: Numbers | None = None, *, time: Num
     style = Style(angles, up, top, log, arguments.whole("pixels", pixels, 1, 8192),
                   None if columns is None else arguments.whole("columns", columns, 1))
     if frequency is None:
-        if not result.holds(result.path):
-            raise InputError(f"{result.path} has been replaced or removed since it was opened")
         times = [] if time is None else arguments.vector("time", time).tolist()
-        return canvas.deliver(result, draw_snapshots(result.path, wave, times, style), output)
+        taken = snapshots.stored(result.path, wave, times) if result.holds(result.path) else None
+        figure = draw_snapshots(taken or snapshots.rebuilt(result, wave, times), style)
+        return canvas.deliver(result, figure, output)
     if time is not None:
         raise InputError("give frequencies or times, not both")
     current = result.current(frequency=frequency, wave=wave)[0]
