@@ -19,7 +19,7 @@ typedef struct echomot_result {
     double light_speed, impedance;
     double low_limit; /* the lowest good frequency of an RCS, once it is known */
     bool knows_low_limit;
-    bool warned_of_decay, warned_of_mesh, warned_of_low_end;
+    bool warned_of_decay, warned_of_mesh, warned_of_low_end, warned_of_balance;
 } em_solution;
 
 /** Collective. */

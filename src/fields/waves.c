@@ -118,14 +118,18 @@ int em_waves_batch(const em_waves *w)
 }
 
 /* A fade must not reach back to the pulse. */
-static int stored_spectrum(const em_waves *w, int wave, int count, const double *frequency,
+static int stored_spectrum(em_waves *w, int wave, int count, const double *frequency,
                            double complex *spectrum)
 {
     const int fade = em_incident_fade(w->incident, w->outline->step);
     TRY(em_result_spectrum(w->file, wave, has_passed(w, wave, fade) ? fade : 0, count, frequency, spectrum));
     const size_t rwgs = (size_t)w->outline->mesh->rwg_count;
+    TRY(EM_RESERVE(w->pool, w->pulse, count));
     for (int f = 0; f < count; f++) {
-        const double complex scale = 1 / em_incident_spectrum(w->incident, frequency[f]);
+        if (w->pulse[f].frequency != frequency[f])
+            w->pulse[f] =
+                (struct em_pulse_sample){frequency[f], em_incident_spectrum(w->incident, frequency[f])};
+        const double complex scale = 1 / w->pulse[f].value;
         for (size_t r = 0; r < rwgs; r++)
             spectrum[f * rwgs + r] *= scale;
     }

@@ -15,6 +15,12 @@ typedef struct {
     const em_incident *incident;
     em_wave_progress *progress; /* by listed wave */
 
+    /* The pulse's spectrum where it was last needed, which all waves share. */
+    struct em_pulse_sample {
+        double frequency;
+        double complex value;
+    } * pulse; /* by place in the list of frequencies */
+
     /* The marched waves' spectra at the frequencies that were last asked for. */
     int kept;
     double *frequency;

@@ -17,7 +17,8 @@ def sheet(place, across, along):
     """The vertices and triangles of the surface place(u, v), for u and v from 0 to 1."""
     vertices = [place(i / across, j / along) for i in range(across + 1) for j in range(along + 1)]
     cells = [i * (along + 1) + j for i in range(across) for j in range(along)]
-    triangles = [(c, c + 1, c + along + 2) for c in cells] + [(c, c + along + 2, c + along + 1) for c in cells]
+    triangles = [np.add(cell, half) for cell in cells
+                 for half in ((0, 1, along + 2), (0, along + 2, along + 1))]
     return np.array(vertices, float), np.array(triangles)
 
 

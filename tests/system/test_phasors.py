@@ -47,10 +47,12 @@ class PhasorTest(ComplexTest):
 
     def test_a_sphere_away_from_the_origin(self):
         self.moved_sphere(6)
-        result = self.solve("ball", "theta = 180; phi = 180; polarization = rhcp, V, lhcp; max_frequency = 3e8")
+        result = self.solve("ball",
+                            "theta = 180; phi = 180; polarization = rhcp, V, lhcp; max_frequency = 3e8")
         sizes, theta = np.array([0.7, 1.2, 2.2]), np.arange(0, 181, 20)
         at = "--frequency", listed(frequency_of(sizes))
-        rows = self.table("rcs", result, *at, "--theta", listed(theta), "--phi", "0,90", "--complex", "--wave", 1)
+        rows = self.table("rcs", result, *at, "--theta", listed(theta), "--phi", "0,90", "--complex",
+                          "--wave", 1)
         found = np.stack([phasor(rows, "s_theta", "m")[::2], phasor(rows, "s_phi", "m")[1::2]])
         exact = np.hstack([mie_amplitudes(ka, np.radians(theta)) for ka in sizes])
         self.assert_below(abs(np.angle(found / exact, deg=True)), 3, "phase against Mie, degrees")
@@ -88,7 +90,7 @@ class PhasorTest(ComplexTest):
         self.assert_below(row["rcs_lhcp_dbsm"] - row["rcs_rhcp_dbsm"], -10, "the other hand, dB")
 
     def assert_transforms(self, result, wave, source, tolerance):
-        """The phasors are the histories' transforms over `source`, that of the incident field at the origin."""
+        """The phasors are the histories' transforms over `source`, the incident field's at the origin."""
         at, common = ("--frequency", CARRIER), (*POINTS, "--wave", wave)
         for command, names in ("probe", FIELDS), ("current", [("j", "a_per_m")]):
             found = self.table(command, result, *common, *at)
@@ -103,7 +105,8 @@ class PhasorTest(ComplexTest):
     def test_phasors_are_the_transforms_of_histories(self):
         self.moved_sphere(3)
         pulse = f"waveform = modulated_gaussian; frequency = {CARRIER}; sigma = {SIGMA}; delay = {DELAY}"
-        result = self.solve("plane", f"{pulse}; theta = 70; phi = 20; polarization = lhcp, phi; origin = 0 0 0")
+        result = self.solve("plane",
+                            f"{pulse}; theta = 70; phi = 20; polarization = lhcp, phi; origin = 0 0 0")
         origin = self.table("probe", result, "--point", "0,0,0", "--wave", 1)
         incident = vector(origin, "total_e", "v_per_m") - vector(origin, "scattered_e", "v_per_m")
         source = transform(origin, incident[:, 1], CARRIER) / np.cos(np.radians(20))
@@ -134,12 +137,14 @@ class PhasorTest(ComplexTest):
         far, found, exact = self.table("far-field", result, *grid[:3], 40), [], []
         for row in rows[rows["phi_deg"] == 40]:
             one = far[far["theta_deg"] == row["theta_deg"]]
-            theta, phi = (transform(one, one[f"total_r_e_{part}_v"], CARRIER) / source for part in ("theta", "phi"))
+            theta, phi = (transform(one, one[f"total_r_e_{part}_v"], CARRIER) / source
+                          for part in ("theta", "phi"))
             exact += [abs(theta + 1j * phi) ** 2, abs(theta - 1j * phi) ** 2]
             found += [10 ** (row["gain_rhcp_dbi"] / 10), 10 ** (row["gain_lhcp_dbi"] / 10)]
         self.assert_near(found / np.sum(found), exact / np.sum(exact), 5e-3, "pattern against its history")
         self.refused("cross-section", result, "--frequency", CARRIER, saying="needs a plane wave")
-        self.refused("probe", result, "--frequency", CARRIER, "--point", "1.2,0.2,0.3", saying="on the dipole")
+        self.refused("probe", result, "--frequency", CARRIER, "--point", "1.2,0.2,0.3",
+                     saying="on the dipole")
 
     def check_refusals(self, result):
         at = "--frequency", CARRIER
@@ -149,7 +154,8 @@ class PhasorTest(ComplexTest):
         self.refused("probe", result, *POINTS, "--frequency", 1e10, saying="outside the band")
         self.refused("current", result, "--paraview", "a.vtu", saying="needs --frequency")
         self.refused("current", result, *at, "--paraview", result, saying="the result file itself")
-        self.refused("current", result, *at, "--paraview", "no/a.vtu", saying="cannot write", status=1, ranks=2)
+        self.refused("current", result, *at, "--paraview", "no/a.vtu", saying="cannot write", status=1,
+                     ranks=2)
 
     def test_an_interpolated_sweep_of_circular_waves_in_a_band(self):
         self.moved_sphere(2)
@@ -172,15 +178,18 @@ class PhasorTest(ComplexTest):
             lines += [f"g {name}", *("f {} {} {}".format(*corners + 1) for corners in part)]
         self.write("ball.obj", "\n".join(lines) + "\n")
         result = self.solve("ball", "max_frequency = 1.5e8", "ball.obj")
-        rows = self.table("current", result, "--frequency", 1e8, "--point", "0,0.3,1", "--paraview", "j.vtu", ranks=2)
+        rows = self.table("current", result, "--frequency", 1e8, "--point", "0,0.3,1", "--paraview", "j.vtu",
+                          ranks=2)
         body, triangle = meshio.read(self.folder / "j.vtu"), int(rows["triangle"][0])
         data = {name: values[0] for name, values in body.cell_data.items()}
-        np.testing.assert_allclose(body.points[body.cells[0].data[triangle]].mean(axis=0), vector(rows, "", "m")[0], atol=1e-9)
+        np.testing.assert_allclose(body.points[body.cells[0].data[triangle]].mean(axis=0),
+                                   vector(rows, "", "m")[0], atol=1e-9)
         current = data["J_re 100000000 Hz"] + 1j * data["J_im 100000000 Hz"]
         self.assert_near(current[triangle], phasors(rows, "j", "a_per_m")[0], 1e-6, "J in the file")
         np.testing.assert_allclose(data["J_abs 100000000 Hz"], np.linalg.norm(current, axis=1))
         named, = (values for name, values in data.items() if name.endswith(' a<&">é'))
-        self.assertEqual((named.sum(), len(set(data["region"])), len(set(data["region"][named == 1]))), (30, 2, 1))
+        self.assertEqual((named.sum(), len(set(data["region"])), len(set(data["region"][named == 1]))),
+                         (30, 2, 1))
 
         rows = self.table("probe", result, "--frequency", 1e8, "--point", "0,0,0", "--x", "1,2,4", "--y", 0,
                           "--z", "1,2", "--paraview", "e.vtu")
@@ -188,5 +197,7 @@ class PhasorTest(ComplexTest):
         self.assertEqual({block.type: block.data.tolist() for block in grid.cells},
                          {"vertex": [[0]], "quad": [[1, 3, 4, 2], [3, 5, 6, 4]]})
         np.testing.assert_array_equal(grid.points, vector(rows, "", "m"))
-        self.assert_near(grid.point_data["total_H_im 100000000 Hz"], phasors(rows, "total_h", "a_per_m").imag, 1e-6, "H in the file")
-        np.testing.assert_allclose(grid.point_data["shielding_db 100000000 Hz"], rows["shielding_db"], atol=1e-4)
+        self.assert_near(grid.point_data["total_H_im 100000000 Hz"], phasors(rows, "total_h", "a_per_m").imag,
+                         1e-6, "H in the file")
+        np.testing.assert_allclose(grid.point_data["shielding_db 100000000 Hz"], rows["shielding_db"],
+                                   atol=1e-4)

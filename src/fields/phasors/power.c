@@ -1,6 +1,7 @@
 /* Each power P is held as 2 eta P, which for a wave of 1 V/m is a cross section, and for |s|^2 its mean. */
 #include "fields/phasors/power.h"
 
+#include "base/log.h"
 #include "fields/band.h"
 #include "fields/phasors/far_field.h"
 #include "fields/phasors/ports.h"
@@ -12,6 +13,9 @@
 
 enum { RADIATED, ABSORBED, EXTINCT, POWERS };
 enum { DIRECTIVITY, GAIN, REALIZED_GAIN, FIRST_PART, PATTERN_WIDTH = FIRST_PART + 2 };
+
+/* Of the extinction: a greater difference from scattering plus absorption draws a warning. */
+static const double IMBALANCE = 0.05;
 
 typedef struct {
     em_pool pool;
@@ -94,6 +98,19 @@ static int weigh(const em_phasor *current, void *context)
     return em_far_power(current, &powers[RADIATED]);
 }
 
+static void warn_of_imbalance(em_solution *s, int frequencies, const double *frequency, const double *powers)
+{
+    for (int f = 0; f < frequencies && !s->warned_of_balance; f++, powers += POWERS) {
+        const double sum = powers[RADIATED] + powers[ABSORBED];
+        s->warned_of_balance = fabs(powers[EXTINCT] - sum) > IMBALANCE * sum;
+        if (s->warned_of_balance)
+            em_warn("at %g Hz the extinction is %.3g times the scattering plus the absorption, which it "
+                    "should equal; "
+                    "that sum is the more accurate for a weak scatterer",
+                    frequency[f], powers[EXTINCT] / sum);
+    }
+}
+
 int em_cross_sections(em_solution *solution, int wave, int frequencies, const double *frequency,
                       double *sections)
 {
@@ -105,7 +122,9 @@ int em_cross_sections(em_solution *solution, int wave, int frequencies, const do
     if (status == ECHOMOT_OK)
         status = em_phasors_visit(solution, wave, frequency, (em_share){0, frequencies}, weigh, &b);
     em_pool_free(&b.pool);
-    return em_solution_sum(solution, status, POWERS * (size_t)frequencies, sections);
+    TRY(em_solution_sum(solution, status, POWERS * (size_t)frequencies, sections));
+    warn_of_imbalance(solution, frequencies, frequency, sections);
+    return ECHOMOT_OK;
 }
 
 /* Leaves the two parts' |s|^2 in the pattern. */
