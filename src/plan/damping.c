@@ -72,7 +72,8 @@ static double charge_share(em_damping_request request, em_global t, double fat_s
 static double nyquist_share(em_damping_request request, em_global t, const em_triangle *shape, double step)
 {
     const double edge = (shape->side[0] + shape->side[1] + shape->side[2]) / (3 * step);
-    return damped_share(request, request.weights->efie_share[t]) *
+    /* Along a long, finely meshed wing, loops at that frequency are pumped too. */
+    return (1 + 2 * request.weights->grazing) * damped_share(request, request.weights->efie_share[t]) *
            em_ramp(edge, NYQUIST_LAST_EDGE, NYQUIST_FULL_EDGE);
 }
 
