@@ -54,9 +54,10 @@ typedef struct {
 
 /** The [mesh] section, as em_mesh_load takes it. */
 typedef struct {
-    const char *file; /* an absolute path, or NULL if the case names none */
-    double unit;      /* metres; default 1 */
-    double max_edge;  /* metres; 0: leave the mesh as it is */
+    const char *file;  /* an absolute path, or NULL if the case names none */
+    double unit;       /* metres; default 1 */
+    double max_edge;   /* metres; 0: leave the mesh as it is */
+    double refinement; /* 0: none */
 } em_mesh_options;
 
 typedef enum { EM_SOURCE_PLANE_WAVE, EM_SOURCE_DIPOLE, EM_SOURCE_PORTS } em_source;
@@ -65,7 +66,9 @@ typedef enum {
     EM_WAVEFORM_GAUSSIAN,
     EM_WAVEFORM_SIN2,
     EM_WAVEFORM_MODULATED_GAUSSIAN,
-    EM_WAVEFORM_TABLE
+    EM_WAVEFORM_TABLE,
+    EM_WAVEFORM_STEP,
+    EM_WAVEFORM_DOUBLE_EXPONENTIAL
 } em_waveform_kind;
 
 typedef enum { EM_SWEEP_EACH, EM_SWEEP_INTERPOLATED } em_sweep_kind;
@@ -101,7 +104,7 @@ typedef struct {
     em_waveform_kind waveform;
     double max_frequency; /* 0 unless given; then `sigma` follows from it */
     double min_frequency; /* the same; with it, the Gaussian may get a carrier */
-    double sigma, delay, frequency, length;
+    double sigma, delay, frequency, length, rise_time, fall_time;
     const char *table;      /* the file that `samples` came from, or NULL */
     em_number_list samples; /* time, value, time, value, ... */
 } em_incident_options;
@@ -138,6 +141,11 @@ typedef struct echomot_case {
     em_pool pool;
     const char *name;              /* the case file, for messages */
     struct em_case_entry *entries; /* what the user gave, by key */
+    int part_count;
+    struct em_case_part *parts; /* and in each [surface] and [port] section */
+    bool names_ground;          /* its file has a [ground] section */
+    em_surface_options surface; /* the fields of those sections' keys, for the one being read or written */
+    em_port_options port;
     em_mesh_options mesh;
     double epsilon, mu;
     em_incident_options incident;
@@ -160,8 +168,8 @@ void em_case_destroy(em_case **spec);
 int em_case_read(MPI_Comm comm, const char *path, em_case **draft);
 
 /**
- * Sets "section.key" in a draft; an empty value unsets it. Paths are relative to the current folder. The key
- * displaces those keys of the case file that contradict it.
+ * Sets "section.key" or "section.NAME.key" in a draft; an empty value unsets it. Paths are relative to the
+ * current folder. The key displaces those keys of the case file that contradict it.
  */
 int em_case_set(em_case *draft, const char *key, const char *value);
 
@@ -191,5 +199,8 @@ void em_case_print(const em_case *spec, FILE *stream);
  * between two resolved cases that changes J. The [mesh] keys are left out: compare the meshes themselves.
  */
 int em_case_compare(const em_case *before, const em_case *now);
+
+/** Whether two resolved cases have the same ground, surfaces and ports. */
+bool em_case_same_body(const em_case *a, const em_case *b);
 
 #endif

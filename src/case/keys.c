@@ -16,6 +16,8 @@
 #define MESH(key, kind) KEY(mesh, key, mesh.key, kind), .restart_may_change = true
 #define INCIDENT(key, kind) KEY(incident, key, incident.key, kind)
 #define SOLVER(key, kind) KEY(solver, key, solver.key, kind)
+#define SURFACE(key) KEY(surface, key, surface.key, NUMBER), .part = EM_SURFACE_PART
+#define PORT(key, kind) KEY(port, key, port.key, kind), .part = EM_PORT_PART
 #define OUTPUT(key, kind) KEY(output, key, output.key, kind), .restart_may_change = true
 
 /* clang-format off */
@@ -23,12 +25,14 @@ static const em_choice units[] = {
     {"m", 1, 0}, {"cm", 1e-2, 0}, {"mm", 1e-3, 0}, {"um", 1e-6, 0}, {"in", 0.0254, 0}, {"ft", 0.3048, 0}, {0}};
 static const em_choice sources[] = {
     {"plane_wave", EM_SOURCE_PLANE_WAVE, EM_FORMS_OF_PLANE_WAVE},
-    {"dipole", EM_SOURCE_DIPOLE, EM_FORM_DIPOLE}, {0}};
+    {"dipole", EM_SOURCE_DIPOLE, EM_FORM_DIPOLE}, {"ports", EM_SOURCE_PORTS, EM_FORM_PORTS}, {0}};
 static const em_choice waveforms[] = {
     {"gaussian", EM_WAVEFORM_GAUSSIAN, EM_FORM_GAUSSIAN | EM_FORM_BAND},
     {"sin2", EM_WAVEFORM_SIN2, EM_FORM_SIN2},
     {"modulated_gaussian", EM_WAVEFORM_MODULATED_GAUSSIAN, EM_FORM_MODULATED},
-    {"table", EM_WAVEFORM_TABLE, EM_FORM_TABLE | EM_FORM_SAMPLES}, {0}};
+    {"table", EM_WAVEFORM_TABLE, EM_FORM_TABLE | EM_FORM_SAMPLES},
+    {"step", EM_WAVEFORM_STEP, EM_FORM_STEP},
+    {"double_exponential", EM_WAVEFORM_DOUBLE_EXPONENTIAL, EM_FORM_EXPONENTIALS}, {0}};
 static const em_choice sweeps[] = {{"each", EM_SWEEP_EACH, 0}, {"interpolated", EM_SWEEP_INTERPOLATED, 0}, {0}};
 static const em_choice methods[] = {
     {"auto", EM_METHOD_AUTO, 0}, {"direct", EM_METHOD_DIRECT, 0}, {"fmm", EM_METHOD_FMM, 0}, {0}};
@@ -50,15 +54,27 @@ const em_key em_keys[] = {
     {MESH(file, PATH)},
     {MESH(unit, UNIT), .choices = units, .default_text = "m"},
     {MESH(max_edge, NUMBER), FROM_TO(0, 1e30)},
+    {MESH(refinement, NUMBER), FROM_TO(1, 16)},
 
     {KEY(medium, epsilon, epsilon, NUMBER), POSITIVE, .default_text = "8.8541878128e-12"},
     {KEY(medium, mu, mu, NUMBER), POSITIVE, .default_text = "1.25663706212e-6"},
+
+    {KEY(ground, z, ground, NUMBER), SIGNED, .unset_is_nan = true},
+
+    {SURFACE(resistance), FROM_TO(0, 1e12), .forms = EM_FORM_SERIES},
+    {SURFACE(inductance), FROM_TO(0, 1e6), .forms = EM_FORM_SERIES},
+    {SURFACE(conductivity), POSITIVE, .forms = EM_FORM_METAL, .required = true},
+    {SURFACE(thickness), POSITIVE, .forms = EM_FORM_METAL},
+
+    {PORT(position, VECTOR), .required = true},
+    {PORT(direction, VECTOR), .required = true},
+    {PORT(resistance, NUMBER), FROM_TO(0, 1e12), .default_text = "50"},
 
     {INCIDENT(source, WORD), .choices = sources, .default_text = "plane_wave"},
     {INCIDENT(direction, VECTOR), .forms = EM_FORM_DIRECTION, .default_text = "0 0 -1"},
     {INCIDENT(theta, LIST), FROM_TO(-360, 360), .forms = EM_FORM_ANGLES, .default_text = "90"},
     {INCIDENT(phi, LIST), FROM_TO(-720, 720), .forms = EM_FORM_ANGLES, .default_text = "0"},
-    {INCIDENT(polarization, POLARIZATION), .default_text = "theta"},
+    {INCIDENT(polarization, POLARIZATION), .forms = EM_FORMS_OF_FIELD, .default_text = "theta"},
     {INCIDENT(sweep, WORD), .choices = sweeps, .forms = EM_FORMS_OF_PLANE_WAVE, .default_text = "each"},
     {INCIDENT(origin, VECTOR), .forms = EM_FORMS_OF_PLANE_WAVE},
     {INCIDENT(position, VECTOR), .forms = EM_FORM_DIPOLE, .required = true},
@@ -69,6 +85,8 @@ const em_key em_keys[] = {
     {INCIDENT(sigma, NUMBER), POSITIVE, .forms = EM_FORM_GAUSSIAN | EM_FORM_MODULATED, .required = true},
     {INCIDENT(frequency, NUMBER), POSITIVE, .forms = EM_FORM_MODULATED, .required = true},
     {INCIDENT(length, NUMBER), POSITIVE, .forms = EM_FORM_SIN2, .required = true},
+    {INCIDENT(rise_time, NUMBER), POSITIVE, .forms = EM_FORM_STEP | EM_FORM_EXPONENTIALS, .required = true},
+    {INCIDENT(fall_time, NUMBER), POSITIVE, .forms = EM_FORM_EXPONENTIALS, .required = true},
     {INCIDENT(table, PATH), .forms = EM_FORM_TABLE, .required = true, .restart_may_change = true},
     {INCIDENT(samples, LIST), SIGNED, .forms = EM_FORM_SAMPLES, .required = true},
     {INCIDENT(delay, NUMBER), FROM_TO(-1e31, 1e31), .default_text = "0"},

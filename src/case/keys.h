@@ -5,9 +5,10 @@
 #include "case/case.h"
 
 /**
- * The pulse, the source and the accuracy can each be given in several forms that exclude each other: the
- * accuracy, for example, as a tolerance or as an order. Each form is a bit, and the bits make three groups. A
- * key may be limited to some forms of one group. Two such keys contradict each other if they share no form.
+ * The pulse, the source, the accuracy and a sheet can each be given in several forms that exclude each other:
+ * the accuracy, for example, as a tolerance or as an order. Each form is a bit, and the bits make four
+ * groups. A key may be limited to some forms of one group. Two such keys contradict each other if they share
+ * no form.
  */
 enum {
     EM_FORM_GAUSSIAN = 1 << 0,
@@ -16,18 +17,29 @@ enum {
     EM_FORM_MODULATED = 1 << 3,
     EM_FORM_TABLE = 1 << 4,
     EM_FORM_SAMPLES = 1 << 5,
-    EM_FORMS_OF_PULSE = (1 << 6) - 1,
+    EM_FORM_STEP = 1 << 6,
+    EM_FORM_EXPONENTIALS = 1 << 7,
+    EM_FORMS_OF_PULSE = (1 << 8) - 1,
 
-    EM_FORM_DIRECTION = 1 << 6,
-    EM_FORM_ANGLES = 1 << 7,
-    EM_FORM_DIPOLE = 1 << 8,
+    EM_FORM_DIRECTION = 1 << 8,
+    EM_FORM_ANGLES = 1 << 9,
+    EM_FORM_DIPOLE = 1 << 10,
+    EM_FORM_PORTS = 1 << 11,
     EM_FORMS_OF_PLANE_WAVE = EM_FORM_DIRECTION | EM_FORM_ANGLES,
-    EM_FORMS_OF_SOURCE = EM_FORMS_OF_PLANE_WAVE | EM_FORM_DIPOLE,
+    EM_FORMS_OF_FIELD = EM_FORMS_OF_PLANE_WAVE | EM_FORM_DIPOLE,
+    EM_FORMS_OF_SOURCE = EM_FORMS_OF_FIELD | EM_FORM_PORTS,
 
-    EM_FORM_TOLERANCE = 1 << 9,
-    EM_FORM_ORDER = 1 << 10,
-    EM_FORMS_OF_ACCURACY = EM_FORM_TOLERANCE | EM_FORM_ORDER
+    EM_FORM_TOLERANCE = 1 << 12,
+    EM_FORM_ORDER = 1 << 13,
+    EM_FORMS_OF_ACCURACY = EM_FORM_TOLERANCE | EM_FORM_ORDER,
+
+    EM_FORM_SERIES = 1 << 14,
+    EM_FORM_METAL = 1 << 15,
+    EM_FORMS_OF_SHEET = EM_FORM_SERIES | EM_FORM_METAL
 };
+
+/** A case may have many [surface] and [port] sections, each under its own name. They are its parts. */
+typedef enum { EM_NO_PART, EM_SURFACE_PART, EM_PORT_PART } em_part_kind;
 
 typedef enum {
     EM_VALUE_NUMBER,       /* double, from low to high */
@@ -55,6 +67,7 @@ typedef struct {
     const char *alias; /* another name for it in the same section, or NULL */
     size_t offset;     /* of its field in em_case */
     em_value_type type;
+    em_part_kind part;
     const char *default_text; /* as a user would write it; NULL: none */
     double low, high;
     const em_choice *choices; /* ends with {0} */

@@ -12,12 +12,14 @@
 
 #include <ini.h>
 #include <string.h>
+#include <strings.h>
 
 typedef struct {
     em_case *draft;
     const char *folder;
     char *cursor;
     int line;
+    em_case_section section;
     char *value; /* the rest of the current line */
     int status;
 } reader;
@@ -61,15 +63,13 @@ static int cut_comment(const em_key *key, char *value)
     return ECHOMOT_OK;
 }
 
-static int enter_pair(reader *in, const char *section, const char *name)
+static int enter_pair(reader *in, const char *name)
 {
-    char trimmed[128];
-    snprintf(trimmed, sizeof trimmed, "%s", section);
     const em_key *key = NULL;
-    TRY(em_key_find(em_text_trim(trimmed), name, &key));
+    TRY(em_key_find(in->section.name, name, &key));
     char *value = em_text_trim(in->value);
     TRY(cut_comment(key, value));
-    return em_case_enter(in->draft, key, value, in->folder, in->line);
+    return em_case_enter(in->draft, in->section, key, value, in->folder, in->line);
 }
 
 #if INI_HANDLER_LINENO
@@ -79,9 +79,26 @@ static int on_pair(void *user, const char *section, const char *name, const char
 #endif
 {
     reader *in = user;
+    (void)section;
     if (name && value)
-        in->status = enter_pair(in, section, name);
+        in->status = enter_pair(in, name);
     return in->status == ECHOMOT_OK;
+}
+
+/* inih cuts long headings short, so they are read here. The name after a dot may be quoted. */
+static int open_section(reader *in, char *line)
+{
+    char *name = line + strcspn(line, ".]#;");
+    name += *name == '.' ? 1 + strspn(name + 1, " \t") : 0;
+    const ptrdiff_t quoted = em_value_quoted_length(name);
+    char *end = name + (quoted > 0 ? quoted : 0);
+    end += strcspn(end, "]#;");
+    if (*end != ']' || !strchr("#;", end[1 + strspn(end + 1, " \t")]))
+        return em_fail(ECHOMOT_ERR_INPUT, "'%.60s' is neither [section] nor key = value", line);
+    *end = 0;
+    TRY(em_case_open_section(in->draft, line + 1, &in->section));
+    in->draft->names_ground |= strcasecmp(in->section.name, "ground") == 0;
+    return ECHOMOT_OK;
 }
 
 /* inih's line reader. Gives it the line up to the value, and keeps the rest in `value`. */
@@ -93,14 +110,16 @@ static char *next_head(char *head, int size, void *user)
         return NULL;
     in->line++;
     line = em_text_trim(line);
-    const bool is_section = *line == '[';
-    size_t length = strcspn(line, is_section ? "]#;" : "=:#;");
+    if (*line == '[') {
+        in->status = open_section(in, line);
+        *line = 0;
+    }
+    size_t length = strcspn(line, "=:#;");
     const char end[] = {strchr("#;", line[length]) ? 0 : line[length], 0};
     in->value = line + length + strlen(end);
     while (length > 0 && is_blank(line[length - 1]))
         length--;
-    const char after = in->value[strspn(in->value, " \t")];
-    if ((length > 0 && !*end) || length + 4 > (size_t)size || (is_section && !strchr("#;", after))) {
+    if ((length > 0 && !*end) || length + 4 > (size_t)size) {
         in->status = em_fail(ECHOMOT_ERR_INPUT, "'%.60s' is neither [section] nor key = value", line);
         return NULL;
     }
@@ -110,7 +129,7 @@ static char *next_head(char *head, int size, void *user)
 
 int em_case_enter_text(em_case *draft, char *text, const char *folder)
 {
-    reader in = {.draft = draft, .folder = folder, .cursor = text};
+    reader in = {.draft = draft, .folder = folder, .cursor = text, .section = {"", -1}};
     const int bad_line = ini_parse_stream(next_head, &in, on_pair, &in);
     if (bad_line != 0 && in.status == ECHOMOT_OK) {
         in.line = bad_line;

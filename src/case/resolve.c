@@ -1,5 +1,6 @@
 /* From a draft to a resolved case: keys are checked against each other, and defaults are filled in. */
 #include "base/hash.h"
+#include "base/index.h"
 #include "base/path.h"
 #include "base/text.h"
 #include "case/draft.h"
@@ -10,7 +11,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static const unsigned FORM_GROUPS[] = {EM_FORMS_OF_PULSE, EM_FORMS_OF_SOURCE, EM_FORMS_OF_ACCURACY};
+static const unsigned FORM_GROUPS[] = {EM_FORMS_OF_PULSE, EM_FORMS_OF_SOURCE, EM_FORMS_OF_ACCURACY,
+                                       EM_FORMS_OF_SHEET};
 
 static unsigned group_of(unsigned forms)
 {
@@ -31,66 +33,114 @@ static bool is_given(const em_case *spec, const char *section, const char *name)
     return em_key_find(section, name, &key) == ECHOMOT_OK && spec->entries[key - em_keys].text;
 }
 
-static const char *describe(const em_case *spec, int k, char text[256])
+enum { DESCRIPTION_SIZE = EM_KEY_LABEL_SIZE + 128 };
+
+static const char *describe(const em_case_part *part, int k, char text[DESCRIPTION_SIZE])
 {
-    const em_case_entry *entry = &spec->entries[k];
-    const int length = snprintf(text, 256, "%s.%s = %.80s", em_keys[k].section, em_keys[k].name, entry->text);
+    const em_case_entry *entry = &part->entries[k];
+    char label[EM_KEY_LABEL_SIZE];
+    const int length = snprintf(text, DESCRIPTION_SIZE, "%s = %.80s",
+                                em_key_label(&em_keys[k], part->name, label), entry->text);
     if (entry->line > 0)
-        snprintf(text + length, 256 - (size_t)length, " (line %d)", entry->line);
+        snprintf(text + length, DESCRIPTION_SIZE - (size_t)length, " (line %d)", entry->line);
     return text;
 }
 
 /* Copies the entries. One from em_case_set overrides those of the file that contradict it. */
-static int take_entries(const em_case *draft, em_case *spec)
+static int take_entries(const em_case_entry *given, em_pool *pool, const em_case_part *to)
 {
     for (int k = 0; k < em_key_count; k++) {
-        em_case_entry entry = draft->entries[k];
+        em_case_entry entry = given[k];
         for (int other = 0; other < em_key_count; other++)
-            if (entry.line > 0 && draft->entries[other].line == 0 &&
-                contradict(&entry, &draft->entries[other]))
+            if (entry.line > 0 && given[other].line == 0 && contradict(&entry, &given[other]))
                 entry.text = NULL;
-        if (entry.text && !(entry.text = em_text_format(&spec->pool, "%s", entry.text)))
+        if (entry.text && !(entry.text = em_text_format(pool, "%s", entry.text)))
             return ECHOMOT_ERR_MEMORY;
-        spec->entries[k] = entry;
-        char first[256], second[256];
+        to->entries[k] = entry;
+        char first[DESCRIPTION_SIZE], second[DESCRIPTION_SIZE];
         for (int other = 0; other < k; other++)
-            if (contradict(&spec->entries[other], &entry))
+            if (contradict(&to->entries[other], &entry))
                 return em_fail(ECHOMOT_ERR_INPUT, "%s and %s exclude each other; remove one",
-                               describe(spec, other, first), describe(spec, k, second));
+                               describe(to, other, first), describe(to, k, second));
     }
     return ECHOMOT_OK;
 }
 
 /* In each group, the first form that all the given keys allow. */
-static unsigned choose_forms(const em_case *spec)
+static unsigned choose_forms(const em_case_entry *entries)
 {
     unsigned allowed = ~0U, chosen = 0;
     for (int k = 0; k < em_key_count; k++)
-        if (spec->entries[k].text)
-            allowed &= spec->entries[k].forms | ~group_of(spec->entries[k].forms);
+        if (entries[k].text)
+            allowed &= entries[k].forms | ~group_of(entries[k].forms);
     for (size_t k = 0; k < sizeof FORM_GROUPS / sizeof *FORM_GROUPS; k++)
         chosen |= allowed & FORM_GROUPS[k] & -(allowed & FORM_GROUPS[k]);
     return chosen;
 }
 
-static int fill_fields(em_case *spec, unsigned forms)
+static int fill_fields(em_case *spec, const em_case_part *part, unsigned forms)
 {
-    if ((forms & EM_FORM_GAUSSIAN) && !is_given(spec, "incident", "sigma"))
-        return em_fail(ECHOMOT_ERR_INPUT,
-                       "the case needs a pulse: give [incident] max_frequency, or a waveform "
-                       "with its keys, such as a Gaussian's sigma");
-    for (int k = 0; k < em_key_count; k++) {
-        const em_key *key = &em_keys[k];
-        const char *text = spec->entries[k].text ? spec->entries[k].text : key->default_text;
+    for (const em_key *key = em_keys; key < em_keys + em_key_count; key++) {
+        const char *given = part->entries[key - em_keys].text, *text = given ? given : key->default_text;
         unsigned allowed;
+        char label[EM_KEY_LABEL_SIZE];
+        if (key->part != part->kind)
+            continue;
         if (text)
             TRY(em_value_parse(key, text, spec, &allowed));
-        else if (key->required && (key->forms & forms))
-            return em_fail(ECHOMOT_ERR_INPUT, "%s.%s is missing, and this %s needs it", key->section,
-                           key->name, key->forms & EM_FORMS_OF_PULSE ? "waveform" : "source");
+        else if (key->required && (!key->forms || (key->forms & forms)))
+            return em_fail(ECHOMOT_ERR_INPUT, "%s is missing, and this %s needs it",
+                           em_key_label(key, part->name, label),
+                           key->part                        ? key->section
+                           : key->forms & EM_FORMS_OF_PULSE ? "waveform"
+                                                            : "source");
     }
     return ECHOMOT_OK;
 }
+
+static int add_part(em_case *spec, const em_case_part *given)
+{
+    bool any = false;
+    for (int k = 0; k < em_key_count; k++)
+        any |= given->entries[k].text != NULL;
+    if (!any && given->is_edited)
+        return ECHOMOT_OK;
+    em_case_part part = {given->kind, em_text_format(&spec->pool, "%s", given->name), NULL, false};
+    TRY(part.name ? EM_ALLOC(&spec->pool, part.entries, em_key_count) : ECHOMOT_ERR_MEMORY);
+    TRY(take_entries(given->entries, &spec->pool, &part));
+    spec->surface = (em_surface_options){.name = part.name};
+    spec->port = (em_port_options){.name = part.name};
+    TRY(fill_fields(spec, &part, choose_forms(part.entries)));
+    if (part.kind == EM_SURFACE_PART)
+        spec->surfaces[spec->surface_count++] = spec->surface;
+    else
+        spec->ports[spec->port_count++] = spec->port;
+    return ECHOMOT_OK;
+}
+
+static int complete_parts(const em_case *draft, em_case *spec)
+{
+    TRY(EM_ALLOC(&spec->pool, spec->surfaces, draft->part_count));
+    TRY(EM_ALLOC(&spec->pool, spec->ports, draft->part_count));
+    for (int p = 0; p < draft->part_count; p++)
+        TRY(add_part(spec, &draft->parts[p]));
+    const bool driven = spec->incident.source == EM_SOURCE_PORTS;
+    if (driven && spec->port_count == 0)
+        return em_fail(ECHOMOT_ERR_INPUT, "incident.source = ports needs a [port.NAME] section");
+    for (const em_port_options *port = spec->ports; port < spec->ports + spec->port_count; port++) {
+        if (vec3_norm(port->direction) < 1e-30)
+            return em_fail(ECHOMOT_ERR_INPUT, "port.%s.direction is zero", port->name);
+        if (driven && port->resistance == 0)
+            return em_fail(ECHOMOT_ERR_INPUT,
+                           "port.%s.resistance is the reference of S, so it must be positive", port->name);
+    }
+    if (draft->names_ground && isnan(spec->ground))
+        return em_fail(ECHOMOT_ERR_INPUT, "ground.z is missing");
+    return ECHOMOT_OK;
+}
+
+/* The time from 10% to 90% of a step, over the standard deviation of its Gaussian slope. */
+static const double RISE_SIGMAS = 2.5631031;
 
 /*
  * The spectrum, exp(-(2 pi (f - frequency) sigma)^2 / 2), is 1/20 of its peak at both ends of the band. A
@@ -114,7 +164,15 @@ static int complete_pulse(em_case *spec, unsigned forms)
     in->waveform = forms & EM_FORM_SIN2                        ? EM_WAVEFORM_SIN2
                    : forms & EM_FORM_MODULATED                 ? EM_WAVEFORM_MODULATED_GAUSSIAN
                    : forms & (EM_FORM_TABLE | EM_FORM_SAMPLES) ? EM_WAVEFORM_TABLE
+                   : forms & EM_FORM_STEP                      ? EM_WAVEFORM_STEP
+                   : forms & EM_FORM_EXPONENTIALS              ? EM_WAVEFORM_DOUBLE_EXPONENTIAL
                                                                : EM_WAVEFORM_GAUSSIAN;
+    if (forms & EM_FORM_STEP)
+        in->sigma = in->rise_time / RISE_SIGMAS;
+    if ((forms & EM_FORM_EXPONENTIALS) &&
+        !(in->fall_time > 1.001 * in->rise_time && in->fall_time < 1e9 * in->rise_time))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "incident.fall_time must be longer than incident.rise_time, by a factor below 1e9");
     if (forms & EM_FORM_BAND)
         TRY(cover_band(in));
     if (!is_given(spec, "incident", "delay"))
@@ -131,20 +189,29 @@ static int complete_pulse(em_case *spec, unsigned forms)
 static int complete_source(em_case *spec, unsigned forms)
 {
     em_incident_options *in = &spec->incident;
-    in->source = forms & EM_FORM_DIPOLE ? EM_SOURCE_DIPOLE : EM_SOURCE_PLANE_WAVE;
+    in->source = forms & EM_FORM_DIPOLE  ? EM_SOURCE_DIPOLE
+                 : forms & EM_FORM_PORTS ? EM_SOURCE_PORTS
+                                         : EM_SOURCE_PLANE_WAVE;
     if (!(forms & EM_FORM_ANGLES))
         in->theta = in->phi = (em_number_list){0};
     if (in->source == EM_SOURCE_DIPOLE && in->polarization.count > 0)
         in->polarization = (em_polarization){.vector = vec3_of(0, 0, 1)};
-    if (in->source == EM_SOURCE_DIPOLE && in->waveform == EM_WAVEFORM_SIN2)
+    if (in->source == EM_SOURCE_DIPOLE && (forms & (EM_FORM_SIN2 | EM_FORM_EXPONENTIALS)))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "a dipole radiates the second derivative of its waveform, and that of "
-                       "sin2 jumps; use a Gaussian or a smooth table");
+                       "%s jumps; use a Gaussian or a smooth table",
+                       forms & EM_FORM_SIN2 ? "sin2" : "double_exponential");
+    for (int k = 0; k < in->polarization.count; k++)
+        if (in->polarization.kind[k] >= EM_RHCP && (forms & EM_FORM_STEP))
+            return em_fail(ECHOMOT_ERR_INPUT,
+                           "a step cannot be circularly polarised, since its static part does not turn");
     if (vec3_norm(in->direction) < 1e-30)
         return em_fail(ECHOMOT_ERR_INPUT, "incident.direction is zero");
     if (in->polarization.count == 0 && vec3_norm(in->polarization.vector) < 1e-30)
         return em_fail(ECHOMOT_ERR_INPUT, "incident.polarization is zero");
-    const double waves = (double)in->theta.count * in->phi.count * fmax(1, in->polarization.count);
+    const double waves =
+        (double)in->theta.count * in->phi.count *
+        em_max(1, em_max(in->polarization.count, em_polarization_marched(in->polarization).count));
     if (waves > EM_MAX_WAVES)
         return em_fail(ECHOMOT_ERR_INPUT, "the angles give %.0f waves; the limit is %d", waves, EM_MAX_WAVES);
     return ECHOMOT_OK;
@@ -176,11 +243,17 @@ static int complete(const em_case *draft, em_case *spec)
 {
     if (draft->name && !(spec->name = em_text_format(&spec->pool, "%s", draft->name)))
         return ECHOMOT_ERR_MEMORY;
-    TRY(take_entries(draft, spec));
-    const unsigned forms = choose_forms(spec);
-    TRY(fill_fields(spec, forms));
+    const em_case_part whole = {EM_NO_PART, NULL, spec->entries, false};
+    TRY(take_entries(draft->entries, &spec->pool, &whole));
+    const unsigned forms = choose_forms(spec->entries);
+    if ((forms & EM_FORM_GAUSSIAN) && !is_given(spec, "incident", "sigma"))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "the case needs a pulse: give [incident] max_frequency, or a waveform "
+                       "with its keys, such as a Gaussian's sigma");
+    TRY(fill_fields(spec, &whole, forms));
     TRY(complete_pulse(spec, forms));
     TRY(complete_source(spec, forms));
+    TRY(complete_parts(draft, spec));
     TRY(check_medium(spec));
     if (spec->solver.order > 0 && isnan(spec->solver.mfie_weight))
         spec->solver.mfie_weight = 1; /* the paper's */
@@ -218,6 +291,16 @@ static int check_ranks_alike(MPI_Comm comm, const em_case *draft)
             return em_fail(ECHOMOT_ERR_INPUT, "%s.%s differs between the ranks; all must set the same keys",
                            em_keys[k].section, em_keys[k].name);
     }
+    uint64_t hash = EM_HASH_START;
+    for (const em_case_part *part = draft->parts; part < draft->parts + draft->part_count; part++) {
+        hash = em_hash_bytes(hash, part->name, strlen(part->name) + 1);
+        for (const em_case_entry *entry = part->entries; entry < part->entries + em_key_count; entry++)
+            hash = em_hash_bytes(hash, entry->text ? entry->text : "",
+                                 entry->text ? strlen(entry->text) + 1 : 1);
+    }
+    if (!em_same_on_all_ranks(comm, hash))
+        return em_fail(ECHOMOT_ERR_INPUT,
+                       "the surfaces or ports differ between the ranks; all must set the same keys");
     return ECHOMOT_OK;
 }
 

@@ -303,11 +303,12 @@ static void write_choice(const em_key *key, const void *field, FILE *stream)
     fputs(choice->word, stream);
 }
 
-static void write_path(const char *path, FILE *stream)
+void em_value_write_text(const char *text, FILE *stream)
 {
-    const char *quote = strpbrk(path, "#;\"' ") ? "\"" : "";
+    const char *quote =
+        strpbrk(text, "#;]\"' ") || quote_length(text, true) || quote_length(text, false) ? "\"" : "";
     fputs(quote, stream);
-    for (const char *at = path; *at; at++)
+    for (const char *at = text; *at; at++)
         fprintf(stream, "%c%s", *at, *at == '"' ? quote : "");
     fputs(quote, stream);
 }
@@ -329,7 +330,7 @@ void em_value_write(const em_key *key, const em_case *spec, int most, FILE *stre
         fprintf(stream, "%d", *(const int *)field);
         break;
     case EM_VALUE_PATH:
-        write_path(*(const char *const *)field, stream);
+        em_value_write_text(*(const char *const *)field, stream);
         break;
     case EM_VALUE_VECTOR:
         write_numbers(field, 3, 3, stream);

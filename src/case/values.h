@@ -13,6 +13,9 @@ bool em_value_is_set(const em_key *key, const em_case *spec);
 /** Writes the key's field so that it reads back exactly, but at most `most` values of a list. */
 void em_value_write(const em_key *key, const em_case *spec, int most, FILE *stream);
 
+/** Writes a path or a name, in quotes if it needs them. */
+void em_value_write_text(const char *text, FILE *stream);
+
 /** Removes, in place, the quotes around a whole value; inside them, a doubled quote stands for one. */
 char *em_value_unquote(char *text);
 

@@ -5,6 +5,11 @@
 
 #include <omp.h>
 
+static bool keeps(const em_cell *cell, em_global place)
+{
+    return place >= cell->first && place < cell->own_end;
+}
+
 static int list_rows(em_leaf_matrices *m)
 {
     const em_stage *s = m->stage;
@@ -28,11 +33,14 @@ static int list_rows(em_leaf_matrices *m)
     TRY(EM_ALLOC(s->pool, seen, total));
     memcpy(m->rows, m->row, total * sizeof *m->rows);
     m->row_count = em_sort_unique(m->rows, total);
-    for (size_t i = 0; i < total; i++) {
-        m->row[i] = em_lower_bound(m->rows, m->row_count, m->row[i]);
-        m->second[i] = seen[m->row[i]];
-        seen[m->row[i]] = true;
-    }
+    for (em_local c = 0; c < count; c++)
+        for (size_t i = m->start[c]; i < m->start[c + 1]; i++) {
+            const em_global *place = s->partition->rows->place[m->row[i]];
+            const bool tested = keeps(&cells[c], place[0]) || keeps(&cells[c], place[1]);
+            m->row[i] = em_lower_bound(m->rows, m->row_count, m->row[i]);
+            m->second[i] = tested ? seen[m->row[i]] : EM_ONLY_AN_IMAGE;
+            seen[m->row[i]] |= tested;
+        }
     em_pool_release(s->pool, seen);
     return ECHOMOT_OK;
 }
@@ -114,6 +122,8 @@ static void integrate_cell(const em_leaf_matrices *m, em_local c, const em_rule 
     memset(by_row, 0, (size_t)rows * floats * sizeof *by_row);
     for (em_global place = cell->first; place < cell->own_end; place++) {
         const em_global t = s->tree->triangle[place];
+        if (as_test && em_mesh_is_image(s->tree->surface->mesh, t))
+            continue;
         const em_triangle triangle = em_surface_triangle(s->tree->surface, t);
         const em_triangle_rows *of = &s->partition->rows->of_triangle[place];
         weighted w = {.weighted_normal = vec3_scale(

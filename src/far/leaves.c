@@ -133,6 +133,8 @@ static void evaluate_cell(const em_leaves *l, em_local c, const float *locals, f
     s->multiply(steps, (int)rows, s->local_floats, (em_matrix){work, floats},
                 (em_matrix){l->matrices.test + l->matrices.start[c] * floats, rows}, field, false);
     for (size_t r = 0, at = l->matrices.start[c]; r < rows; r++, at++) {
+        if (l->matrices.second[at] == EM_ONLY_AN_IMAGE)
+            continue;
         float *to =
             l->tested.data + l->matrices.second[at] * (size_t)steps * l->tested.stride + l->matrices.row[at];
         for (size_t i = 0; i < (size_t)steps; i++)
@@ -153,7 +155,8 @@ void em_leaves_l2p(em_leaves *l, const float *locals, const em_ring *future, int
     {
 #pragma omp for schedule(dynamic, 16)
         for (em_local c = 0; c < s->end - s->first; c++)
-            if (l->matrices.start[c + 1] > l->matrices.start[c])
+            if (l->matrices.start[c + 1] > l->matrices.start[c] &&
+                !em_octree_is_underground(s->tree, s->depth, s->first + c))
                 evaluate_cell(l, c,
                               locals + (size_t)c * (size_t)s->level->time_order * (size_t)s->local_floats,
                               l->work + l->work_floats * (size_t)omp_get_thread_num());

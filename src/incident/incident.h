@@ -1,4 +1,5 @@
-/* The incident fields of a case: plane waves or a dipole. They share one waveform. */
+/* The incident fields of a case: plane waves, a dipole, or the voltages of its ports. They share one
+ * waveform. */
 #ifndef EM_INCIDENT_H
 #define EM_INCIDENT_H
 
@@ -22,7 +23,8 @@ typedef struct {
 
 /**
  * A plane wave is E = amplitude polarization w(t - direction . (x - origin) / c). A dipole at `origin` has
- * the moment amplitude polarization w(t), in C m, and no direction or angles.
+ * the moment amplitude polarization w(t), in C m, and no direction or angles. If the ports are driven, wave k
+ * is the voltage of port k, and has no field.
  */
 typedef struct {
     bool is_dipole;
@@ -38,6 +40,9 @@ typedef struct {
 int em_incident_create(const em_case *spec, const em_mesh *mesh, em_incident **incident);
 void em_incident_destroy(em_incident **incident);
 
+/** In metres, at the top of the band of a case's pulse. It needs no mesh. */
+int em_incident_shortest_wavelength(const em_case *spec, double *wavelength);
+
 int em_incident_wave_count(const em_incident *incident);
 
 /** Of the waves that the case lists, so many in a row share a direction. */
@@ -51,9 +56,18 @@ double em_incident_light_speed(const em_incident *incident);
 /** Waves are ordered by theta, then phi, then polarisation, which varies fastest. */
 const em_wave *em_incident_wave(const em_incident *incident, int wave);
 
-/** One wave's field at `count` points, in metres, at `time` seconds. Threads may call it at once. */
+/**
+ * One wave's field at `count` points, in metres, at `time` seconds, with its reflection in the ground.
+ * Threads may call it at once.
+ */
 void em_incident_field(const em_incident *incident, int wave, double time, int count, const vec3 *points,
                        em_field *field);
+
+/** The waveform with its amplitude, which is a driven port's voltage, and its rate of change. */
+void em_incident_voltage(const em_incident *incident, double time, double *voltage, double *rate);
+
+/** Whether the waveform is a step, which never returns to zero. It has "passed" once it stops changing. */
+bool em_incident_holds(const em_incident *incident);
 
 /** Outside [*first, *last] seconds the wave's field is below 1e-12 of its peak throughout the given ball. */
 void em_incident_window(const em_incident *incident, int wave, vec3 centre, double radius, double *first,
@@ -68,7 +82,13 @@ double em_incident_duration(const em_incident *incident);
 /** The integral of amplitude w(u) exp(-2 pi i frequency u) du. */
 double complex em_incident_spectrum(const em_incident *incident, double frequency);
 
-/** The frequency in Hz above which the spectrum's magnitude stays below `level` times its peak. */
+/**
+ * The spectrum's magnitude over its peak. Some spectra, such as sin2's, have nulls inside their band. For a
+ * step or a double exponential, whose slow part would outweigh all else, it is that of the rise alone.
+ */
+double em_incident_level(const em_incident *incident, double frequency);
+
+/** The frequency in Hz above which that stays below `level`. */
 double em_incident_band_top(const em_incident *incident, double level);
 
 /** The top of the band in Hz where results are to be trusted: max_frequency, if the case gives it. */
@@ -84,7 +104,7 @@ double em_incident_min_frequency(const em_incident *incident);
  */
 int em_incident_fade(const em_incident *incident, double step);
 
-/** The largest magnitude of the spectrum. Some spectra, such as sin2's, have nulls inside their band. */
+/** The largest magnitude of the spectrum; 0 for a step or a double exponential. */
 double em_incident_spectrum_peak(const em_incident *incident);
 
 #endif

@@ -13,9 +13,12 @@ double complex em_waveform_transform(const em_waveform *w, double frequency)
     static const double weight[] = {0.1739274225687269, 0.3260725774312731, 0.3260725774312731,
                                     0.1739274225687269};
     const double omega = 2 * M_PI * frequency;
+    if (w->gain != 0)
+        return w->gain * (1 / (w->rates[0] + I * omega) - 1 / (w->rates[1] + I * omega)) *
+               cexp(-I * omega * w->delay);
     if (!(fabs(frequency) * (w->last - w->first) <= MAX_SAMPLES))
         return 0; /* far above any frequency that the waveform holds */
-    double complex sum = 0;
+    double complex sum = w->hold != 0 ? w->hold * cexp(-I * omega * w->last) / (I * omega) : 0;
     for (const em_piece *piece = w->pieces; piece < w->pieces + w->count; piece++) {
         const double length = piece[1].start - piece->start;
         const int parts = 1 + (int)(2 * fabs(omega) * length);

@@ -27,9 +27,11 @@ typedef struct {
     int rank;
 } fit;
 
+/* Over a ground, the body and its image together see the direct wave alone. */
 static vec3 middle_of(const em_mesh *mesh)
 {
-    return vec3_scale(0.5, vec3_add(mesh->low, mesh->high));
+    const vec3 middle = vec3_scale(0.5, vec3_add(mesh->low, mesh->high));
+    return vec3_of(middle.x, middle.y, mesh->has_ground ? mesh->ground : middle.z);
 }
 
 static double top_wavenumber(const em_incident *incident)
@@ -70,14 +72,17 @@ static int fill_phases(fit *f, const em_mesh *mesh)
     em_keyed *surface;
     int outer;
     TRY(sample_surface(mesh, k, &f->pool, &surface, &outer));
-    const int along_rays = (int)fmin(1e6, 16 * k * vec3_distance(mesh->low, mesh->high));
-    const int count = outer + em_max(em_max(outer, LEAST_INNER_SAMPLES), along_rays);
+    const int along_rays = (int)fmin(1e6, 16 * k * em_mesh_span(mesh));
+    const int real = outer + em_max(em_max(outer, LEAST_INNER_SAMPLES), along_rays),
+              count = mesh->has_ground ? 2 * real : real;
     vec3 *points;
     TRY(EM_ALLOC(&f->pool, points, count));
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < real; i++) {
         const double scale = i < outer ? 1 : sqrt(fmod(i * M_SQRT2, 1));
         points[i] = vec3_scale(k * scale, vec3_sub(mesh->vertices[surface[i % outer].item], middle_of(mesh)));
     }
+    for (int i = real; i < count; i++)
+        points[i] = em_mirrored(points[i - real], 0);
     f->width = 2 * (size_t)count;
     TRY(EM_ALLOC(&f->pool, f->phases, (size_t)(f->waves / f->each) * f->width));
 #pragma omp parallel for

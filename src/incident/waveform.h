@@ -15,8 +15,10 @@ typedef struct {
 /** All its times are s = u - delay, in seconds, and its values include the amplitude. */
 typedef struct {
     double delay;
-    double first, last; /* it is zero outside */
-    double rise, fall;  /* it is below 1e-4 of its peak outside */
+    double first, last;    /* it is zero before, and `hold` after */
+    double rise, fall;     /* outside, it is within 1e-4 of its peak of those */
+    double hold;           /* 0, but for a step */
+    double gain, rates[2]; /* of gain (exp(-rates[0] s) - exp(-rates[1] s)); else 0 */
     double peak;
     int count;
     em_piece *pieces; /* [count + 1]; the extra one starts at `last` */
@@ -60,7 +62,8 @@ static inline double em_piece_value(const em_piece *piece, double s)
 __attribute__((always_inline)) static inline void em_waveform_derivatives(const em_waveform *w, double s,
                                                                           double d[4])
 {
-    d[0] = d[1] = d[2] = d[3] = 0;
+    d[0] = s >= w->last ? w->hold : 0;
+    d[1] = d[2] = d[3] = 0;
     if (!(s > w->first && s < w->last))
         return;
     const em_piece *piece = em_waveform_piece(w, s);

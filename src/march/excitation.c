@@ -4,6 +4,7 @@
 #include "plan/cost/march_size.h"
 
 enum { PATCH_ROWS = 128, PATCH_TRIANGLES = 2 * PATCH_ROWS, FIELD_POINTS = 96 };
+enum { NO_HALF = 3 * PATCH_TRIANGLES }; /* for the minus half of a function that ends on the ground */
 
 typedef struct {
     float weighted_normal[3]; /* the normal times the MFIE weight */
@@ -29,6 +30,8 @@ struct em_excitation {
     bool differences;
     em_local rows;
     patch *patches;
+    const em_rows *all_rows; /* if the ports are driven; else NULL */
+    em_global first;
 };
 
 static void add_facet(em_excitation *excitation, const em_rows *rows, em_global place, em_global first_row,
@@ -60,7 +63,8 @@ static void add_facet(em_excitation *excitation, const em_rows *rows, em_global 
 }
 
 int em_excitation_create(const em_rows *rows, em_global first, em_global end, const em_cfie *cfie, int points,
-                         bool differences, em_units units, em_pool *pool, em_excitation **excitation)
+                         bool drives_ports, bool differences, em_units units, em_pool *pool,
+                         em_excitation **excitation)
 {
     TRY(EM_ALLOC(pool, *excitation, 1));
     em_excitation *made = *excitation;
@@ -68,6 +72,10 @@ int em_excitation_create(const em_rows *rows, em_global first, em_global end, co
     made->units = units;
     made->differences = differences;
     made->rows = end - first;
+    made->first = first;
+    made->all_rows = drives_ports ? rows : NULL;
+    if (drives_ports)
+        return ECHOMOT_OK;
     em_rule_init(&made->rule, points);
     TRY(EM_ALLOC(pool, made->patches, em_divide_up(made->rows, PATCH_ROWS)));
     for (em_local row = 0; row < made->rows; row += PATCH_ROWS) {
@@ -77,6 +85,8 @@ int em_excitation_create(const em_rows *rows, em_global first, em_global end, co
         const int count = em_rows_triangles(rows, first + row, first + row + row_count, places);
         TRY(EM_ALLOC(pool, p->facets, count));
         TRY(EM_ALLOC(pool, p->points, count * points));
+        for (int i = 0; i < row_count; i++)
+            p->half[i][1] = NO_HALF;
         for (int i = 0; i < count; i++)
             add_facet(made, rows, places[i], first + row, row_count, p);
         for (int i = 0; i < count * points; i++)
@@ -112,18 +122,20 @@ static void test_facet(const em_excitation *excitation, const facet *f, const em
 }
 
 /*
- * Replaces the rates at step b by differences of fourth order, whose sum over the steps from 0 on vanishes.
- * That of a rough pulse's sampled rate does not, and would set loop currents drifting.
+ * Differences of fourth order, at step 0 and later, whose sum over the steps vanishes. That of a rough
+ * pulse's sampled rate does not, and would set loop currents drifting.
  */
+static const double DIFFERENCE[2][4] = {{0, -1, 26, -1}, {1, -27, 27, -1}};
+
+/* Replaces the rates at step b by those. */
 static void take_differences(const em_incident *incident, int wave, int b, double step, int count,
                              const vec3 *points, em_field *field)
 {
-    static const double weights[2][4] = {{0, -1, 26, -1}, {1, -27, 27, -1}};
     for (int i = 0; i < count; i++)
         field[i].e_rate = field[i].h_rate = vec3_of(0, 0, 0);
     for (int k = 0; k < 4; k++) {
         em_field at[FIELD_POINTS];
-        const double weight = weights[b > 0][k] / (24 * step);
+        const double weight = DIFFERENCE[b > 0][k] / (24 * step);
         em_incident_field(incident, wave, (b + k - 0.5) * step, count, points, at);
         for (int i = 0; i < count; i++) {
             field[i].e_rate = vec3_add_scaled(field[i].e_rate, weight, at[i].e);
@@ -132,7 +144,29 @@ static void take_differences(const em_incident *incident, int wave, int b, doubl
     }
 }
 
-void em_excitation_add(const em_excitation *excitation, const em_incident *incident, int first_wave,
+/* Across a gap, <f, E'> is the edge's length times the voltage's rate. */
+static void drive_ports(const em_excitation *excitation, const em_incident *incident, int first_wave,
+                        int waves, int b, const em_ring *future)
+{
+    const em_surface *surface = excitation->all_rows->tree->surface;
+    const double step = excitation->cfie.step * excitation->units.second;
+    double voltage, rate, difference = 0;
+    for (int k = 0; k < 4; k++) {
+        em_incident_voltage(incident, (b + k - 0.5) * step, &voltage, &rate);
+        difference += DIFFERENCE[b > 0][k] * voltage / (24 * step);
+    }
+    em_incident_voltage(incident, (b + 1) * step, &voltage, &rate);
+    const double drive = (excitation->differences ? difference : rate) * excitation->units.second /
+                         (excitation->units.impedance * surface->length * surface->length);
+    for (const em_gap_edge *g = surface->mesh->gaps; g < surface->mesh->gaps + surface->mesh->gap_count;
+         g++) {
+        const em_local row = excitation->all_rows->row_of_rwg[g->rwg] - excitation->first;
+        if (g->port >= first_wave && g->port < first_wave + waves && row >= 0 && row < excitation->rows)
+            em_ring_plane(future, b, g->port - first_wave)[row] += (float)(drive * g->length);
+    }
+}
+
+static void test_field(const em_excitation *excitation, const em_incident *incident, int first_wave,
                        int waves, int b, const em_ring *future)
 {
     const double time = (b + 1) * excitation->cfie.step * excitation->units.second;
@@ -143,7 +177,8 @@ void em_excitation_add(const em_excitation *excitation, const em_incident *incid
     for (em_local first = 0; first < excitation->rows; first += PATCH_ROWS)
         for (int wave = 0; wave < waves; wave++) {
             const patch *p = &excitation->patches[first / PATCH_ROWS];
-            double from, until, tested[3 * PATCH_TRIANGLES];
+            double from, until, tested[NO_HALF + 1];
+            tested[NO_HALF] = 0;
             em_incident_window(incident, first_wave + wave, p->centre, p->radius, &from, &until);
             if (time < from - reach || time > until + reach)
                 continue;
@@ -163,4 +198,10 @@ void em_excitation_add(const em_excitation *excitation, const em_incident *incid
             for (int row = 0; row < em_min(PATCH_ROWS, excitation->rows - first); row++)
                 right[row] += (float)(tested[p->half[row][0]] - tested[p->half[row][1]]);
         }
+}
+
+void em_excitation_add(const em_excitation *excitation, const em_incident *incident, int first_wave,
+                       int waves, int b, const em_ring *future)
+{
+    (excitation->all_rows ? drive_ports : test_field)(excitation, incident, first_wave, waves, b, future);
 }

@@ -33,8 +33,10 @@ static int allocate(em_march *m, em_global first, em_global end, int horizon, in
     TRY(em_ring_init(&m->future, em_march_future_steps(reach), waves, end - first, &m->pool));
     TRY(em_norm_init(&m->norm, plan->rows, first, end, plan->spec->incident.min_frequency > 0, &m->pool));
     const em_waveform_kind kind = plan->spec->incident.waveform;
-    const bool is_rough = kind == EM_WAVEFORM_SIN2 || kind == EM_WAVEFORM_TABLE;
+    const bool is_rough =
+        kind == EM_WAVEFORM_SIN2 || kind == EM_WAVEFORM_TABLE || kind == EM_WAVEFORM_DOUBLE_EXPONENTIAL;
     return em_excitation_create(plan->rows, first, end, &plan->method.near.cfie, plan->method.near.points,
+                                plan->spec->incident.source == EM_SOURCE_PORTS,
                                 is_rough && plan->method.damping > 0, plan->units, &m->pool, &m->excitation);
 }
 
@@ -115,8 +117,12 @@ void em_march_begin(em_march *m, int first_wave, int waves)
     m->first_wave = first_wave + own.first;
     m->waves = own.count;
     em_local_terms *dampers = em_near_local_terms(m->near);
+    /* Under a step, loops carry real steady currents for good, so their damper stays off. */
     for (int wave = 0; dampers && wave < m->waves; wave++)
-        em_local_terms_begin(dampers, wave, em_plan_pulse_end(m->plan, m->first_wave + wave));
+        em_local_terms_begin(dampers, wave,
+                             em_incident_holds(m->plan->incident)
+                                 ? EM_MOST_STEPS
+                                 : em_plan_pulse_end(m->plan, m->first_wave + wave));
     m->next = 0;
     m->fresh = m->replaying = false;
 }
@@ -149,8 +155,10 @@ static void take_norms(const em_march *m, int b, em_step_norms *norms)
         norms[em_group_waves(groups, groups->index).first + wave] = em_norm_squares(
             &m->norm, em_ring_plane(&m->currents, b, wave), em_ring_plane(&m->currents, b - 1, wave));
     MPI_Allreduce(MPI_IN_PLACE, norms, (2 + EM_SKETCH) * groups->waves, MPI_DOUBLE, MPI_SUM, groups->all);
-    for (int wave = 0; wave < groups->waves; wave++)
-        norms[wave].current = sqrt(norms[wave].current), norms[wave].change = sqrt(norms[wave].change);
+    /* The response to a step need not die away, but its change does, as the response to a pulse. */
+    const bool holds = em_incident_holds(m->plan->incident);
+    for (em_step_norms *n = norms; n < norms + groups->waves; n++)
+        n->current = sqrt(holds ? n->change : n->current), n->change = sqrt(n->change);
 }
 
 int em_march_step(em_march *m, em_step_norms *norms)
@@ -201,4 +209,20 @@ void em_march_restore_lowpass(em_march *m, em_march_scatter *scatter, const floa
     const em_local_terms *dampers = em_near_local_terms(m->near);
     if (dampers)
         em_scatter_write(scatter, em_local_terms_lowpass(dampers), 0, values);
+}
+
+int em_march_poles(const em_march *march)
+{
+    const em_loads *loads = march->plan->method.near.loads;
+    return loads ? loads->poles : 0;
+}
+
+void em_march_read_pole(em_march *m, em_march_scatter *scatter, int pole, float *values)
+{
+    em_scatter_read(scatter, em_near_sheet_states(m->near), pole, values);
+}
+
+void em_march_restore_pole(em_march *m, em_march_scatter *scatter, int pole, const float *values)
+{
+    em_scatter_write(scatter, em_near_sheet_states(m->near), pole, values);
 }

@@ -41,4 +41,9 @@ void em_march_replay(em_march *march, em_march_scatter *scatter, int b, const fl
 void em_march_read_lowpass(em_march *march, em_march_scatter *scatter, float *values);
 void em_march_restore_lowpass(em_march *march, em_march_scatter *scatter, const float *values);
 
+/** Likewise the sheets' state for each of their poles. Counting those is not collective. */
+int em_march_poles(const em_march *march);
+void em_march_read_pole(em_march *march, em_march_scatter *scatter, int pole, float *values);
+void em_march_restore_pole(em_march *march, em_march_scatter *scatter, int pole, const float *values);
+
 #endif

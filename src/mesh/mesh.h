@@ -60,6 +60,32 @@ typedef struct {
     uint64_t plain_checksum;
 } em_mesh;
 
+/** The mirror image of a point in the plane at that height, or with a height of 0, of a vector. */
+static inline vec3 em_mirrored(vec3 x, double height)
+{
+    return vec3_of(x.x, x.y, 2 * height - x.z);
+}
+
+/** The diagonal of the box round the body, and its image if there is a ground. */
+static inline double em_mesh_span(const em_mesh *mesh)
+{
+    return vec3_distance(
+        vec3_of(mesh->low.x, mesh->low.y, mesh->has_ground ? 2 * mesh->ground - mesh->high.z : mesh->low.z),
+        mesh->high);
+}
+
+static inline bool em_mesh_is_image(const em_mesh *mesh, em_global t)
+{
+    return mesh->images > 0 && t >= mesh->images;
+}
+
+/** In a mirrored mesh, the image of a real side. Images are wound the other way, so as to face the air too.
+ */
+static inline em_global em_mesh_image_side(const em_mesh *mesh, em_global side)
+{
+    return side - side % 3 + 3 * mesh->images + (3 - side % 3) % 3;
+}
+
 /** The geodesic sphere of 20 divisions^2 triangles about the origin, with corners on the sphere. */
 int em_mesh_sphere(double radius, int divisions, em_mesh **mesh);
 

@@ -1,5 +1,6 @@
 #include "model/mfie_weights.h"
 
+#include "model/gaps.h"
 #include "model/thickness.h"
 
 /*
@@ -25,6 +26,31 @@ static const double NO_INSIDE = 0.7, ROOM_INSIDE = 1.5; /* thicknesses, in radia
 /* Under a longer pulse than this, the weight stays as it is, since it also damps the loop currents. */
 static const double LEAST_WAVENUMBER = 2;
 
+/* A gap in a solid drives its inside too, where the field dies away within so many of the gap's widths. */
+static const double GAP_WIDTHS = 3, CUTOFF_RADIANS = 3;
+
+/* The MFIE says that there is no field inside, so it is left out wherever a gap lets one in. */
+static void open_at_gaps(const em_surface *surface, double wavenumber, em_mfie_weights *weights)
+{
+    const em_mesh *mesh = surface->mesh;
+    for (em_global first = 0, end; first < mesh->gap_count; first = end) {
+        bool cuts_solid = false;
+        end = em_gap_end(mesh, first);
+        for (em_global g = first; g < end; g++) {
+            const em_rwg rwg = mesh->rwg[mesh->gaps[g].rwg];
+            cuts_solid |= mesh->bounds_solid[rwg.plus / 3] && mesh->bounds_solid[rwg.minus / 3];
+        }
+        const em_box box = em_gap_box(mesh, first);
+        const vec3 centre = vec3_scale(0.5, vec3_add(box.low, box.high));
+        const double width = vec3_distance(box.low, box.high),
+                     reach = wavenumber * width / surface->length < CUTOFF_RADIANS ? GAP_WIDTHS * width
+                                                                                   : INFINITY;
+        for (em_global t = 0; t < mesh->triangle_count && cuts_solid; t++)
+            if (vec3_distance(em_mesh_triangle(mesh, t).centroid, centre) < reach)
+                weights->weight[t] = 0, weights->efie_share[t] = 1;
+    }
+}
+
 static double mean_edge(const em_surface *surface)
 {
     double sum = 0;
@@ -46,9 +72,8 @@ int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, do
     float *thickness = weights->weight;
     TRY(em_surface_thickness(surface, FAT_RADIANS / k, thickness));
     weights->grazing = em_body_longness(k) * em_ramp(k * mean_edge(surface), COARSE_EDGE, FINE_EDGE);
-    double area = 0, sum = 0;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
-        const double radians = k * thickness[t] * (1 + 1e-6), own_area = em_surface_triangle(surface, t).area;
+        const double radians = k * thickness[t] * (1 + 1e-6);
         const double fatness = fmin(1, pow(radians / THIN_RADIANS, 2));
         const double usual = fmax(FAT_WEIGHT * fatness, LEAST_SLOPE * fmin(radians, THIN_RADIANS));
         const double raise = weights->grazing * em_ramp(radians, NO_INSIDE, ROOM_INSIDE);
@@ -57,8 +82,13 @@ int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, do
         weights->weight[t] = mesh->bounds_solid[t] ? (float)weight : 0;
         weights->efie_share[t] = (float)share;
         weights->slimness[t] = (float)em_ramp(radians, FAT_RADIANS, THIN_RADIANS);
+    }
+    open_at_gaps(surface, wavenumber, weights);
+    double area = 0, sum = 0;
+    for (em_global t = 0; t < mesh->triangle_count; t++) {
+        const double own_area = em_surface_triangle(surface, t).area;
         area += own_area;
-        sum += own_area * share * share;
+        sum += own_area * pow(weights->efie_share[t], 2);
     }
     weights->mean_share2 = sum / area;
     return ECHOMOT_OK;

@@ -16,6 +16,12 @@ em_surface em_surface_of(const em_mesh *mesh);
 /** Triangle t of the mesh, shifted and scaled. */
 em_triangle em_surface_triangle(const em_surface *surface, em_global t);
 
+/** The image of a point, on a mirrored mesh: the ground halves its box. */
+static inline vec3 em_surface_mirrored(const em_surface *surface, vec3 x)
+{
+    return em_mirrored(x, surface->extent.z / 2);
+}
+
 static inline vec3 em_surface_corner(const em_surface *surface, em_global t, int k)
 {
     const em_mesh *mesh = surface->mesh;

@@ -4,8 +4,6 @@
 #include "near/integrals.h"
 #include "near/pack.h"
 
-#include <string.h>
-
 /*
  * A panel takes columns until it could hold PANEL_VECTORS vectors, which bounds a thread's work space. A
  * source triangle with columns in two panels is integrated for each.
@@ -39,6 +37,7 @@ struct em_filler {
     const em_rows *rows;
     em_near_options options;
     const em_local_terms *local;
+    const em_load_terms *loads;
     em_rule rule, close_rule;
     em_integrate_kernel *integrate;
     em_global first_row;
@@ -50,7 +49,8 @@ struct em_filler {
     member tests[2 * EM_TILE_ROWS];
     int test_count;
     ball group[EM_TILE_GROUPS];
-    em_range *ranges;
+    em_range *ranges; /* of the triangles near it */
+    int range_count;
     em_global *columns;
     em_local column_count, *local_columns;
     /* The panel. */
@@ -62,14 +62,15 @@ struct em_filler {
 };
 
 int em_filler_create(const em_rows *rows, const em_near_options *options, const em_local_terms *local,
-                     em_global first_row, const em_global *columns, em_local column_count, em_packer *packer,
-                     em_filler **filler)
+                     const em_load_terms *loads, em_global first_row, const em_global *columns,
+                     em_local column_count, em_packer *packer, em_filler **filler)
 {
     TRY(EM_ALLOC(&packer->scratch, *filler, 1));
     em_filler *f = *filler;
     f->rows = rows;
     f->options = *options;
     f->local = local;
+    f->loads = loads;
     f->integrate = EM_ISA_PICK(em_integrate, em_cpu_isa());
     f->first_row = first_row;
     f->rank_columns = columns;
@@ -139,9 +140,8 @@ static int list_tile(em_filler *f, const em_band_tile *tile)
     for (int g = 0; g < f->panel.groups; g++)
         f->group[g] =
             ball_around(f, first + g * EM_GROUP_ROWS, em_min(EM_GROUP_ROWS, tile->rows - g * EM_GROUP_ROWS));
-    int ranges;
-    TRY(em_rows_near(f->rows, first, first + tile->rows, f->pool, &f->ranges, &ranges));
-    TRY(em_rows_in_ranges(f->rows, f->ranges, ranges, f->pool, &f->columns, &f->column_count));
+    TRY(em_rows_near(f->rows, first, first + tile->rows, f->pool, &f->ranges, &f->range_count));
+    TRY(em_rows_in_ranges(f->rows, f->ranges, f->range_count, f->pool, &f->columns, &f->column_count));
     TRY(EM_RESERVE(f->pool, f->local_columns, f->column_count));
     for (em_local c = 0; c < f->column_count; c++)
         f->local_columns[c] = em_lower_bound(f->rank_columns, f->rank_column_count, f->columns[c]);
@@ -195,21 +195,39 @@ static void choose_rules(em_filler *f)
     }
 }
 
+/* The place of the image of one of a column's triangles, if that is near the tile; else -1. */
+static em_global near_image(const em_filler *f, em_global column, int half)
+{
+    const em_global image = f->rows->image ? f->rows->image[f->rows->place[column][half]] : -1;
+    for (const em_range *r = f->ranges; image >= 0 && r < f->ranges + f->range_count && r->first <= image;
+         r++)
+        if (image < r->end)
+            return image;
+    return -1;
+}
+
 /* Starts a panel at the tile's column `first`, and bounds the lags of each column and group of rows. */
 static int open_panel(em_filler *f, em_local first)
 {
     em_panel *panel = &f->panel;
-    const double step = f->options.cfie.step, coupled = f->local ? em_local_reach(f->local) : 0;
+    const double step = f->options.cfie.step, coupled = fmax(f->local ? em_local_reach(f->local) : 0,
+                                                             f->loads ? em_load_reach(f->loads) : 0);
     size_t vectors = 0;
     for (panel->columns = 0; first + panel->columns < f->column_count && vectors < PANEL_VECTORS;
          panel->columns++) {
         TRY(EM_RESERVE(f->pool, panel->window, panel->columns + 1));
-        const ball column = ball_around(f, f->columns[first + panel->columns], 1);
+        const em_global number = f->columns[first + panel->columns];
+        const ball column = ball_around(f, number, 1);
+        /* Seen from above the ground, an image is farther than what it mirrors. */
+        const vec3 farthest = near_image(f, number, 0) >= 0 || near_image(f, number, 1) >= 0
+                                  ? em_surface_mirrored(f->rows->tree->surface, column.centre)
+                                  : column.centre;
         for (int g = 0; g < panel->groups; g++) {
             const double apart = vec3_distance(column.centre, f->group[g].centre);
             const double reach = column.radius + f->group[g].radius + 1e-6 * step;
             const int low = apart - reach <= coupled ? 0 : (int)((apart - reach) / step);
-            const int end = (int)((apart + reach) / step) + f->options.cfie.spline_order + 2;
+            const int end = (int)((vec3_distance(farthest, f->group[g].centre) + reach) / step) +
+                            f->options.cfie.spline_order + 2;
             panel->window[panel->columns][g] = (em_window){low, end - low, -1};
             vectors += (size_t)(end - low);
         }
@@ -223,10 +241,14 @@ static int open_panel(em_filler *f, em_local first)
 static int list_sources(em_filler *f, const em_global *columns)
 {
     const em_local count = f->panel.columns;
-    TRY(EM_RESERVE(f->pool, f->places, 2 * count));
-    for (em_local c = 0; c < count; c++)
-        memcpy(f->places + 2 * (size_t)c, f->rows->place[columns[c]], sizeof *f->rows->place);
-    f->source_count = em_sort_unique(f->places, 2 * (size_t)count);
+    size_t used = 0;
+    TRY(EM_RESERVE(f->pool, f->places, 4 * count + 1));
+    for (em_local i = 0; i < 2 * count; i++) {
+        f->places[used++] = f->rows->place[columns[i / 2]][i % 2];
+        f->places[used] = near_image(f, columns[i / 2], i % 2);
+        used += f->places[used] >= 0;
+    }
+    f->source_count = em_sort_unique(f->places, used);
     TRY(EM_RESERVE(f->pool, f->sources, f->source_count));
     double longest = 0;
     for (int s = 0; s < f->source_count; s++) {
@@ -317,6 +339,8 @@ int em_fill_tile(em_filler *filler, em_band_tile *tile)
         TRY(open_panel(filler, first));
         TRY(list_sources(filler, filler->columns + first));
         sum_panel(filler);
+        if (filler->loads)
+            em_load_terms_fill(filler->loads, tile, &filler->panel);
         if (filler->local) {
             em_local_terms_fill(filler->local, tile, &filler->panel);
             (*EM_ISA_PICK(em_keep_steady_sums, em_cpu_isa()))(&filler->panel);

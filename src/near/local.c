@@ -1,7 +1,5 @@
 #include "near/local.h"
 
-#include "base/sort.h"
-
 enum { BLOCK_ROWS = 512 };
 
 /* One damper: its filter runs over the columns' currents, and its matrix over the result. */
@@ -76,14 +74,8 @@ void em_local_terms_fill(const em_local_terms *terms, const em_band_tile *tile, 
     for (const term *t = terms->term; t < terms->term + EM_DAMPERS; t++) {
         const size_t *start = t->matrix.start + tile->first_row;
         for (int row = 0; row < tile->rows && t->filter->tap[0] != 0; row++)
-            for (size_t e = start[row]; e < start[row + 1]; e++) {
-                const em_local column = t->matrix.column[e];
-                if (column < panel->column[0] || column > panel->column[panel->columns - 1])
-                    continue;
-                const double entry = t->filter->tap[0] * t->matrix.value[e];
-                em_panel_add(panel, row, em_lower_bound(panel->column, panel->columns, column), 0, 1, 1,
-                             &entry, 0);
-            }
+            for (size_t e = start[row]; e < start[row + 1]; e++)
+                em_panel_add_at_once(panel, row, t->matrix.column[e], t->filter->tap[0] * t->matrix.value[e]);
     }
 }
 

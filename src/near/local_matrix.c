@@ -123,7 +123,7 @@ int em_local_matrix_init(em_local_matrix *matrix, const em_rows *rows, const em_
         a.place_of[tree->triangle[place]] = place;
     for (em_local row = 0; row < layout->rows; row++) {
         matrix->start[row + 1] = matrix->start[row];
-        for (int half = 0; half < 2; half++)
+        for (int half = 0; half < em_row_halves(rows, layout->first_row + row); half++)
             TRY(add_triangle(&a, row, tree->triangle[rows->place[layout->first_row + row][half]]));
     }
     em_pool_release(pool, a.place_of);

@@ -3,6 +3,7 @@
 #define EM_LOCAL_MATRIX_H
 
 #include "model/damping.h"
+#include "model/loads.h"
 #include "tree/footprint.h"
 #include "tree/rows.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     double values, z1_entries; /* of the matrices of all lags, and of lag 0 */
     double oldest_lag;         /* without the dampers */
     const em_damping *damping; /* or NULL */
+    const em_loads *loads;     /* or NULL */
     double facings;            /* the mean length of a triangle's list in the dampers' `facing` */
     int threads;
 } em_near_size;

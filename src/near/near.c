@@ -26,6 +26,7 @@ struct em_near {
     em_local column_count;
     em_halo *halo;
     em_local_terms *local; /* or NULL */
+    em_load_terms *loads;  /* or NULL */
     em_ring history;       /* by strip: [column][lane] */
     em_ring outgoing;      /* a sweep's newest currents, by strip: [row][lane] */
     float **planes;        /* [2][strip], for the exchange */
@@ -58,8 +59,8 @@ static int fill_tiles(em_near *near, const em_rows *rows, const em_near_options 
     {
         em_filler *filler = NULL;
         near->packers[omp_get_thread_num()].for_sweeps = near->lanes > 1;
-        status = em_filler_create(rows, options, near->local, first, near->columns, near->column_count,
-                                  &near->packers[omp_get_thread_num()], &filler);
+        status = em_filler_create(rows, options, near->local, near->loads, first, near->columns,
+                                  near->column_count, &near->packers[omp_get_thread_num()], &filler);
 #pragma omp for schedule(dynamic)
         for (int t = 0; t < near->tile_count; t++)
             if (status == ECHOMOT_OK)
@@ -112,11 +113,15 @@ static int build(em_near *near, const em_rows *rows, const em_near_options *opti
     TRY(EM_ALLOC(&near->pool, near->packers, near->threads));
     TRY(cut_tiles(near, first, end));
     near->rows = end - first;
+    const em_local_layout layout = {first,       near->rows, near->columns, near->column_count,
+                                    near->waves, near->lanes};
+    if (options->loads) {
+        TRY(em_load_terms_create(rows, options->loads, layout, &near->pool, &near->loads));
+        near->oldest = EM_LOAD_LAGS;
+    }
     if (options->damping) {
-        const em_local_layout layout = {first,       near->rows, near->columns, near->column_count,
-                                        near->waves, near->lanes};
         TRY(em_local_terms_create(rows, options->damping, layout, &near->pool, &near->local));
-        near->oldest = em_local_oldest_lag(options->damping);
+        near->oldest = em_max(near->oldest, em_local_oldest_lag(options->damping));
     }
     TRY(fill_tiles(near, rows, options, first));
     *z1 = (em_z1_rows){.rows = near->rows};
@@ -135,13 +140,14 @@ em_footprint em_near_footprint(const em_near_size *size)
 {
     const double banded = sizeof(float) + sizeof(em_band_vector) / VECTOR_VALUES,
                  swept = sizeof(float) + sizeof(uint16_t) + sizeof(em_sweep_row) / SWEEP_ROW_VALUES;
-    const em_footprint f = {.shared = banded * size->values + sizeof(em_global) * size->columns,
-                            .wave =
-                                sizeof(float) * (em_near_expected_lag(size) + EM_MAX_SPAN) * size->columns +
-                                em_halo_bytes(0, size->columns - size->rows, 1),
-                            .sweep = (swept - banded) * size->values,
-                            .setup = em_filler_bytes(size) + sizeof(em_z1_entry) * size->z1_entries +
-                                     em_z1_rows_bytes(size->z1_entries)};
+    em_footprint f = {.shared = banded * size->values + sizeof(em_global) * size->columns,
+                      .wave = sizeof(float) * (em_near_expected_lag(size) + EM_MAX_SPAN) * size->columns +
+                              em_halo_bytes(0, size->columns - size->rows, 1),
+                      .sweep = (swept - banded) * size->values,
+                      .setup = em_filler_bytes(size) + sizeof(em_z1_entry) * size->z1_entries +
+                               em_z1_rows_bytes(size->z1_entries)};
+    if (size->loads)
+        f = em_footprint_sum(f, em_load_terms_footprint(size->loads, size->rows));
     return size->damping ? em_footprint_sum(f, em_local_terms_footprint(size)) : f;
 }
 
@@ -191,6 +197,13 @@ void em_near_reset(em_near *near)
 {
     em_halo_end(near->halo);
     em_ring_clear(&near->history);
+    if (near->loads)
+        em_ring_clear(em_load_terms_states(near->loads));
+}
+
+const em_ring *em_near_sheet_states(const em_near *near)
+{
+    return em_load_terms_states(near->loads);
 }
 
 em_local_terms *em_near_local_terms(const em_near *near)
@@ -297,6 +310,8 @@ void em_near_apply(em_near *near, int b, int waves, const em_ring *future)
                     apply_pass(near, &near->tiles[t], (pass){c, b, 0, waves, future});
         em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);
     }
+    if (near->loads)
+        em_load_terms_apply(near->loads, b, waves, &near->history, future);
     if (near->local)
         em_local_terms_apply(near->local, b, waves, &near->history, future);
     em_timers_lap(near->timers, EM_PHASE_NEAR_MARCH);

@@ -30,6 +30,9 @@ int em_near_oldest_lag(const em_near *near);
 /** The dampers, which em_near_apply applies too; NULL if there are none. */
 em_local_terms *em_near_local_terms(const em_near *near);
 
+/** If there are loads, their em_load_terms_states. */
+const em_ring *em_near_sheet_states(const em_near *near);
+
 /** Collective. Forgets all currents. */
 void em_near_reset(em_near *near);
 

@@ -2,6 +2,7 @@
 #ifndef EM_PANEL_H
 #define EM_PANEL_H
 
+#include "base/sort.h"
 #include "near/bands.h"
 
 #include <assert.h>
@@ -60,6 +61,13 @@ static inline void em_panel_add(em_panel *panel, int row, em_local column, int f
         sum += *entry;
     }
     steady[row % EM_GROUP_ROWS] += sign * sum;
+}
+
+/** Adds an entry of lag 0, if the panel has that one of the rank's columns. */
+static inline void em_panel_add_at_once(em_panel *panel, int row, em_local column, double entry)
+{
+    if (column >= panel->column[0] && column <= panel->column[panel->columns - 1])
+        em_panel_add(panel, row, em_lower_bound(panel->column, panel->columns, column), 0, 1, 1, &entry, 0);
 }
 
 /** Gives each band its unrounded sum over the lags, by a change to one of its small entries. */

@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     em_pool pool;
     const em_rows *rows;
-    double step;
+    double step, farthest;
     ball *of_row;
     distances *from_tile; /* by column */
     em_range *ranges;
@@ -85,7 +85,12 @@ static int survey_tile(survey *s, em_global first, em_global end, double *widest
         for (const em_global *c = s->columns; c < s->columns + s->column_count; c++) {
             const double apart = vec3_distance(b.centre, s->of_row[*c].centre),
                          reach = b.radius + s->of_row[*c].radius;
-            s->from_tile[*c] = joined(s->from_tile[*c], (distances){fmax(0, apart - reach), apart + reach});
+            const em_surface *surface = s->rows->tree->surface;
+            const double to_image =
+                s->rows->image ? vec3_distance(b.centre, em_surface_mirrored(surface, s->of_row[*c].centre))
+                               : 0;
+            const double most = fmax(apart, fmin(to_image, s->farthest)) + reach;
+            s->from_tile[*c] = joined(s->from_tile[*c], (distances){fmax(0, apart - reach), most});
         }
     }
     TRY(list_columns(s, first, end));
@@ -129,7 +134,7 @@ int em_plan_check_lags(const em_octree *tree, const em_cfie *cfie)
         return ECHOMOT_OK;
     em_rows *rows;
     TRY(em_rows_create(tree, &rows));
-    survey s = {.rows = rows, .step = cfie->step};
+    survey s = {.rows = rows, .step = cfie->step, .farthest = farthest_near(tree)};
     double widest = 0;
     const int status = survey_tiles(&s, &widest);
     em_pool_free(&s.pool);

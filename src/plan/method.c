@@ -16,16 +16,16 @@ static const double LEAST_TOLERANCE = 1e-5;
 /* A body counts as thin if the mean square of its EFIE share is above this. */
 static const double THIN_BODY = 0.25, FEW_THIN_PARTS = 0.03;
 
-static void choose_equation(const em_solver_options *o, double step, em_plan_method *method)
+static void choose_equation(const em_solver_options *o, bool has_ports, double step, em_plan_method *method)
 {
     method->damping = !isnan(o->damping) ? o->damping : o->order ? 0 : 1;
     const em_cfie cfie = {.step = step,
                           .mfie_weight = o->mfie_weight,
                           .rate = o->equation != EM_CFIE3,
                           .zeta = o->equation == EM_CFIE2 ? 0 : o->zeta,
-                          .mfie_weights = isnan(o->mfie_weight) ? method->weights.weight : NULL,
+                          .mfie_weights = isnan(o->mfie_weight) || has_ports ? method->weights.weight : NULL,
                           .spline_order = o->spline_order};
-    method->near = (em_near_options){cfie, o->quadrature, o->close_quadrature, NULL};
+    method->near = (em_near_options){cfie, o->quadrature, o->close_quadrature, NULL, NULL};
     method->far =
         (em_far_scheme){.cfie = cfie,
                         .test_points = o->quadrature,
@@ -71,6 +71,9 @@ static int find_twins(const em_mesh *mesh, em_pool *pool, em_global **twin)
     memset(*twin, -1, 3 * (size_t)mesh->triangle_count * sizeof **twin);
     for (const em_rwg *f = mesh->rwg; f < mesh->rwg + mesh->rwg_count; f++)
         (*twin)[f->plus] = f->minus, (*twin)[f->minus] = f->plus;
+    for (em_global side = 0; side < 3 * mesh->images; side++)
+        if ((*twin)[side] >= 0 && !em_mesh_is_image(mesh, (*twin)[side] / 3))
+            (*twin)[em_mesh_image_side(mesh, side)] = em_mesh_image_side(mesh, (*twin)[side]);
     return ECHOMOT_OK;
 }
 
@@ -151,7 +154,7 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
 {
     TRY(em_mfie_weights_init(&method->weights, surface, options->mfie_weight, model->band_top,
                              &method->pool));
-    choose_equation(options, step, method);
+    choose_equation(options, surface->mesh->gap_count > 0, step, method);
     em_plan_problem problem = {.surface = surface,
                                .options = options,
                                .model = *model,
@@ -192,6 +195,18 @@ static int replicate_dampers(const em_replicator *to, em_plan_method *method)
     return EM_REPLICATE(to, &method->pool, damping->facing);
 }
 
+static int replicate_loads(const em_replicator *to, em_plan_method *method)
+{
+    em_loads *loads = (em_loads *)method->near.loads;
+    TRY(EM_BROADCAST(to->comm, &method->pool, loads));
+    method->near.loads = method->counts.loads = loads;
+    if (!loads)
+        return ECHOMOT_OK;
+    TRY(EM_REPLICATE(to, &method->pool, loads->filters));
+    TRY(EM_REPLICATE(to, &method->pool, loads->sheet));
+    return EM_REPLICATE(to, &method->pool, loads->port_resistance);
+}
+
 int em_plan_method_replicate(const em_replicator *to, const em_surface *surface, em_plan_method *method)
 {
     em_replicate_bytes(to, method, sizeof *method);
@@ -204,6 +219,7 @@ int em_plan_method_replicate(const em_replicator *to, const em_surface *surface,
     TRY(EM_REPLICATE(to, &method->pool, method->weights.weight));
     if (method->near.cfie.mfie_weights)
         method->near.cfie.mfie_weights = method->far.cfie.mfie_weights = method->weights.weight;
+    TRY(replicate_loads(to, method));
     return replicate_dampers(to, method);
 }
 

@@ -1,6 +1,7 @@
 #include "plan/plan.h"
 
 #include "incident/sweep.h"
+#include "model/ground.h"
 #include "plan/cost/sharing.h"
 #include "plan/record.h"
 #include "plan/spectrum.h"
@@ -20,7 +21,7 @@ static int expect_steps(const em_plan *plan, double ringing)
     return (int)fmin(EM_MOST_STEPS, ceil((passed + ringing) / plan->outline.step));
 }
 
-static int choose_method(em_plan *plan)
+static int choose_method(em_plan *plan, const em_mesh *body)
 {
     const em_case *spec = plan->spec;
     em_plan_outline *outline = &plan->outline;
@@ -36,6 +37,9 @@ static int choose_method(em_plan *plan)
     /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
     TRY(em_plan_method_choose(&spec->solver, &plan->surface, &model, outline->step / plan->units.second,
                               ringing / outline->step, &plan->method));
+    em_loads *loads;
+    TRY(em_loads_create(spec, body, plan->units, outline->step, &plan->method.pool, &loads));
+    plan->method.near.loads = plan->method.counts.loads = loads;
     outline->fast = em_plan_method_is_fast(&plan->method);
     outline->checksum = em_plan_checksum(&plan->method);
     return ECHOMOT_OK;
@@ -71,11 +75,18 @@ static int check_solve(const em_plan *plan)
 int em_plan_create(const em_case *spec, const em_mesh *mesh, const em_incident *incident,
                    em_resources resources, em_plan **plan)
 {
-    const em_surface surface = em_surface_of(mesh);
+    em_mesh *mirrored = NULL;
+    *plan = NULL;
+    if (mesh->has_ground)
+        TRY(em_ground_mirror(mesh, &mirrored));
+    const em_surface surface = em_surface_of(mirrored ? mirrored : mesh);
     const em_units units = em_units_of(surface.length, spec->epsilon, spec->mu);
-    TRY(EM_CREATE(*plan, .spec = spec, .incident = incident, .resources = resources, .surface = surface,
-                  .units = units));
-    int status = choose_method(*plan);
+    int status = EM_CREATE(*plan, .spec = spec, .incident = incident, .resources = resources,
+                           .mirrored = mirrored, .surface = surface, .units = units);
+    if (status != ECHOMOT_OK)
+        em_mesh_destroy(&mirrored);
+    if (status == ECHOMOT_OK)
+        status = choose_method(*plan, mesh);
     if (status == ECHOMOT_OK)
         status = divide_among_ranks(*plan);
     if (status == ECHOMOT_OK)
@@ -93,10 +104,14 @@ int em_plan_replicate(const em_replicator *to, const em_case *spec, const em_mes
     if (to->rank > 0) {
         p->spec = spec;
         p->incident = incident;
-        p->surface.mesh = mesh;
+        p->mirrored = NULL;
+        p->method = (em_plan_method){0};
         p->rows = NULL;
         p->partition = NULL;
     }
+    if (mesh->has_ground)
+        TRY(em_mesh_broadcast(to->comm, &p->mirrored));
+    p->surface.mesh = mesh->has_ground ? p->mirrored : mesh;
     TRY(em_plan_method_replicate(to, &p->surface, &p->method));
     TRY(em_rows_replicate(to, p->method.tree, &p->rows));
     TRY(em_partition_replicate(to, p->rows, &p->partition));
@@ -110,6 +125,7 @@ void em_plan_destroy(em_plan **plan)
     em_partition_destroy(&(*plan)->partition);
     em_rows_destroy(&(*plan)->rows);
     em_plan_method_free(&(*plan)->method);
+    em_mesh_destroy(&(*plan)->mirrored);
     EM_DESTROY(*plan);
 }
 

@@ -34,7 +34,8 @@ typedef struct {
     const em_case *spec;
     const em_incident *incident;
     em_resources resources;
-    em_surface surface;
+    em_mesh *mirrored;  /* the body and its image, if there is a ground */
+    em_surface surface; /* of that, or of the body */
     em_units units;
 
     /* What was chosen. */

@@ -26,9 +26,7 @@ static double weight_at(const em_incident *incident, em_units units, const em_in
     const double omega = 2 * M_PI * frequency * units.second;
     const double low = fmin(given->min_frequency, 0.9 * given->max_frequency); /* some bins wide */
     const double size =
-        frequency >= low && frequency <= given->max_frequency
-            ? 1
-            : cabs(em_incident_spectrum(incident, frequency)) / em_incident_spectrum_peak(incident);
+        frequency >= low && frequency <= given->max_frequency ? 1 : em_incident_level(incident, frequency);
     return size * size * (em_incident_wave(incident, 0)->is_dipole ? pow(omega, 4) * (1 + omega * omega) : 1);
 }
 

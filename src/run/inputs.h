@@ -10,7 +10,7 @@ typedef struct {
     int rank;
     em_case *spec; /* with its defaults filled in */
     const em_mesh *mesh;
-    em_mesh *own_mesh; /* the same mesh if the run loaded it, else NULL */
+    em_mesh *own_mesh; /* the same mesh if the run loaded or changed it, else NULL */
     uint64_t mesh_checksum;
     bool has_other_triangles; /* a restart replaced the mesh by one that is refined differently */
     em_incident *incident;    /* of the waves that are marched */

@@ -17,6 +17,9 @@ static int define_all(em_h5 *file, const void *head)
     TRY(em_h5_define(file, "/history", EM_H5_FLOAT, history, "A/m", NULL));
     TRY(em_h5_define(file, "/sums", EM_H5_FLOAT, sums, "A/m", NULL));
     TRY(em_h5_define(file, "/lowpass", EM_H5_FLOAT, em_h5_table(h->waves, h->rwg_count), "A/m", NULL));
+    if (h->poles > 0)
+        TRY(em_h5_define(file, "/sheets", EM_H5_FLOAT,
+                         (em_h5_box){.rank = 3, .count = {h->poles, h->waves, h->rwg_count}}, "A/m", NULL));
     TRY(em_h5_define(file, "/trend", EM_H5_DOUBLE, em_h5_table(h->waves, h->trend_size), "A", NULL));
     return em_h5_define(file, "/watch", EM_H5_DOUBLE, monitor, "A", NULL);
 }
@@ -28,6 +31,12 @@ static em_h5_shares history_box(const em_checkpoint_head *h, int first_step, int
                            .count = {steps, waves, h->rwg_count},
                            .first = {first_step - (h->step - h->history), first_wave - h->first_wave}},
                           2};
+}
+
+static em_h5_shares pole_box(const em_checkpoint_head *h, int pole, int first_wave, int waves)
+{
+    return (em_h5_shares){
+        {.rank = 3, .count = {1, waves, h->rwg_count}, .first = {pole, first_wave - h->first_wave}}, 2};
 }
 
 static em_h5_shares sums_box(const em_checkpoint_head *h, int wave)
@@ -45,9 +54,10 @@ int em_checkpoint_draft(MPI_Comm comm, const char *path, const em_checkpoint_hea
                         em_checkpoint *checkpoint)
 {
     *checkpoint = (em_checkpoint){.comm = comm, .head = *head};
-    const double bytes = head->waves * (4.0 * (head->history + head->span + 1) * head->rwg_count +
-                                        8.0 * (head->monitor_size + head->trend_size)) +
-                         (double)strlen(head->identity.case_text) + 16384;
+    const double bytes =
+        head->waves * (4.0 * (head->history + head->span + head->poles + 1) * head->rwg_count +
+                       8.0 * (head->monitor_size + head->trend_size)) +
+        (double)strlen(head->identity.case_text) + 16384;
     return em_h5_draft(comm, path, EM_CHECKPOINT_FORMAT, EM_CHECKPOINT_VERSION, bytes, define_all, head,
                        &checkpoint->file);
 }
@@ -71,6 +81,13 @@ int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, em_wave_state 
     return em_h5_write_once(file, "/watch", EM_H5_DOUBLE, row_box(h, wave, h->monitor_size), state.monitor);
 }
 
+int em_checkpoint_write_pole(em_checkpoint *checkpoint, int pole, const float *states)
+{
+    const em_checkpoint_head *h = &checkpoint->head;
+    return em_h5_write_shares(&checkpoint->file, "/sheets", pole_box(h, pole, h->first_wave, h->waves),
+                              states);
+}
+
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status)
 {
     return em_h5_publish(checkpoint->comm, &checkpoint->file, path, status);
@@ -85,11 +102,13 @@ static bool is_root(const em_checkpoint *checkpoint)
 
 static int read_head(em_h5 *file, em_pool *pool, em_checkpoint_head *h)
 {
-    em_h5_box history, sums, monitor, trend = {0};
+    em_h5_box history, sums, monitor, trend = {0}, sheets = {0};
     int version;
     TRY(em_h5_read_attribute(file, "format_version", EM_H5_INT, &version));
     if (version >= 2)
         TRY(em_h5_read_shape(file, "/trend", 2, &trend));
+    if (em_h5_holds(file, "/sheets"))
+        TRY(em_h5_read_shape(file, "/sheets", 3, &sheets));
     TRY(em_identity_read(file, pool, &h->identity));
     TRY(em_h5_read_attribute(file, "first_wave", EM_H5_INT, &h->first_wave));
     TRY(em_h5_read_attribute(file, "next_step", EM_H5_INT, &h->step));
@@ -99,6 +118,7 @@ static int read_head(em_h5 *file, em_pool *pool, em_checkpoint_head *h)
     h->history = (int)history.count[0];
     h->waves = (int)history.count[1];
     h->rwg_count = (int)history.count[2];
+    h->poles = (int)sheets.count[0];
     h->span = (int)sums.count[1];
     h->monitor_size = (int)monitor.count[1];
     h->trend_size = (int)trend.count[1];
@@ -135,6 +155,12 @@ int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave,
 {
     return em_h5_read_shares(&checkpoint->file, "/history",
                              history_box(&checkpoint->head, b, 1, first_wave, waves), coefficients);
+}
+
+int em_checkpoint_read_pole(em_checkpoint *checkpoint, int pole, int first_wave, int waves, float *states)
+{
+    return em_h5_read_shares(&checkpoint->file, "/sheets",
+                             pole_box(&checkpoint->head, pole, first_wave, waves), states);
 }
 
 static int read_for_all(em_checkpoint *c, const char *name, int wave, int count, double *values)

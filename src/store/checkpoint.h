@@ -13,6 +13,7 @@ typedef struct {
     int monitor_size; /* numbers that record a wave's rise and decay */
     int trend_size;   /* more such numbers; 0 in version 1, which has no low-pass either */
     int rwg_count;
+    int poles; /* of the sheets */
 } em_checkpoint_head;
 
 typedef struct {
@@ -41,6 +42,9 @@ int em_checkpoint_write_history(em_checkpoint *checkpoint, int first_step, int s
 
 int em_checkpoint_write_wave(em_checkpoint *checkpoint, int wave, em_wave_state state);
 
+/** The sheets' state for one pole, [wave][share], likewise. */
+int em_checkpoint_write_pole(em_checkpoint *checkpoint, int pole, const float *states);
+
 /** If `status` is good, the draft takes the place of the last checkpoint. Otherwise that one stays. */
 int em_checkpoint_publish(em_checkpoint *checkpoint, const char *path, int status);
 
@@ -50,6 +54,8 @@ void em_checkpoint_close(em_checkpoint *checkpoint);
 /** Fills `coefficients` [waves][share] with J^b. */
 int em_checkpoint_read_history(em_checkpoint *checkpoint, int b, int first_wave, int waves,
                                float *coefficients);
+
+int em_checkpoint_read_pole(em_checkpoint *checkpoint, int pole, int first_wave, int waves, float *states);
 
 /** What the file's version lacks is left as it is. */
 int em_checkpoint_read_wave(em_checkpoint *checkpoint, int wave, em_wave_state state);

@@ -9,7 +9,8 @@
 
 #define EM_RESULT_FORMAT "echomot result"
 #define EM_CHECKPOINT_FORMAT "echomot checkpoint"
-/* Only an interpolated sweep needs version 2 of the result. Others are written as version 1. */
+/* Only an interpolated sweep, a ground or ports need version 2 of the result. Others are written as
+ * version 1. */
 enum { EM_RESULT_VERSION = 2, EM_CHECKPOINT_VERSION = 2 };
 enum { EM_SPLINE_TAIL = EM_MAX_SPLINE_ORDER }; /* J(a dt) needs at most so many earlier J^b */
 

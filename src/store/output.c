@@ -1,5 +1,6 @@
 #include "store/output.h"
 
+#include "store/body.h"
 #include "store/cost.h"
 #include "store/h5_shares.h"
 #include "store/summary.h"
@@ -46,23 +47,11 @@ double em_output_bytes(const em_output *output, int capacity)
     const double wave = 12 * samples * mesh->triangle_count +
                         4.0 * em_thinning_rows(&output->thinning, capacity) * mesh->rwg_count + 4096;
     return spec->wave_count * wave + (4.0 * spec->sweep.marched + 17) * spec->sweep.listed + 8 * samples +
-           24.0 * mesh->vertex_count + 13.0 * mesh->triangle_count + 8.0 * mesh->rwg_count +
-           16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
+           em_body_bytes(mesh) + 16.0 * output->thinning.reach + (double)strlen(spec->identity.case_text) +
            (output->petsc_options ? (double)strlen(output->petsc_options) : 0) + 32768;
 }
 
 /* ---- The structure, written by one rank ---- */
-
-static int define_mesh(em_h5 *file, const em_mesh *mesh)
-{
-    TRY(em_h5_define(file, "/mesh/vertices", EM_H5_DOUBLE, em_h5_table(mesh->vertex_count, 3), "m",
-                     mesh->vertices));
-    TRY(em_h5_define(file, "/mesh/triangles", EM_H5_INT, em_h5_table(mesh->triangle_count, 3), "1",
-                     mesh->triangles));
-    TRY(em_h5_define(file, "/mesh/bounds_solid", EM_H5_BYTE, em_h5_list(mesh->triangle_count), "1",
-                     mesh->bounds_solid));
-    return em_h5_define(file, "/mesh/rwg", EM_H5_INT, em_h5_table(mesh->rwg_count, 2), "1", mesh->rwg);
-}
 
 static int define_time(em_h5 *file, const em_output *o)
 {
@@ -100,7 +89,7 @@ static int define_all(em_h5 *file, const void *output)
     const int waves = listed_waves(o);
     TRY(em_identity_define(file, &o->spec.identity));
     TRY(em_h5_define_text(file, "/petsc_options", o->petsc_options ? o->petsc_options : ""));
-    TRY(define_mesh(file, mesh));
+    TRY(em_body_define(file, mesh));
     TRY(define_time(file, o));
     TRY(em_cost_define(file));
     if (o->spec.sweep.numbers)
@@ -187,14 +176,18 @@ int em_output_reopen(em_output *output, int capacity)
     return em_h5_open_to_write(output->comm, output->spec.path, &output->file);
 }
 
+static int least_version(const em_output_spec *spec)
+{
+    return spec->sweep.numbers || spec->mesh->has_ground || spec->mesh->gap_count > 0 ? EM_RESULT_VERSION : 1;
+}
+
 int em_output_rebuild(em_output *output, int capacity)
 {
     TRY(em_h5_close(&output->file));
     output->capacity = capacity;
     em_h5 draft = {0}, old = {0};
-    TRY(em_h5_draft(output->comm, output->spec.path, EM_RESULT_FORMAT,
-                    output->spec.sweep.numbers ? EM_RESULT_VERSION : 1, em_output_bytes(output, capacity),
-                    define_all, output, &draft));
+    TRY(em_h5_draft(output->comm, output->spec.path, EM_RESULT_FORMAT, least_version(&output->spec),
+                    em_output_bytes(output, capacity), define_all, output, &draft));
     em_pool pool = {0};
     const int copied = copy_waves(output, &old, &draft, &pool);
     em_pool_free(&pool);

@@ -43,6 +43,11 @@ static bool within(em_share share, em_global index)
     return index >= share.first && index - share.first < share.count;
 }
 
+static bool has_side(em_share triangles, em_global side)
+{
+    return side != EM_GROUND && within(triangles, side / 3);
+}
+
 /* Lists the functions that this rank needs, and sorts their terms by triangle. */
 static int find_terms(em_recorder *r)
 {
@@ -53,7 +58,7 @@ static int find_terms(em_recorder *r)
     for (em_global f = 0; f < mesh->rwg_count; f++) {
         const em_global sides[2] = {mesh->rwg[f].plus, mesh->rwg[f].minus};
         for (int s = 0; s < 2; s++)
-            if (within(triangles, sides[s] / 3))
+            if (has_side(triangles, sides[s]))
                 cursor[sides[s] / 3 - triangles.first + 1]++;
     }
     for (em_local t = 0; t < triangles.count; t++)
@@ -63,12 +68,12 @@ static int find_terms(em_recorder *r)
     r->function_count = rwgs.count;
     for (em_global f = 0; f < mesh->rwg_count; f++) {
         const em_global sides[2] = {mesh->rwg[f].plus, mesh->rwg[f].minus};
-        if (!within(rwgs, f) && !within(triangles, sides[0] / 3) && !within(triangles, sides[1] / 3))
+        if (!within(rwgs, f) && !has_side(triangles, sides[0]) && !has_side(triangles, sides[1]))
             continue;
         const em_local local = within(rwgs, f) ? f - rwgs.first : r->function_count++;
         r->functions[local] = f;
         for (int s = 0; s < 2; s++)
-            if (within(triangles, sides[s] / 3))
+            if (has_side(triangles, sides[s]))
                 r->terms[cursor[sides[s] / 3 - triangles.first]++] =
                     term_of(mesh, sides[s], 1 - 2 * s, local);
     }

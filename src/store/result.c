@@ -1,6 +1,6 @@
 #include "store/result.h"
 
-#include "mesh/boxes.h"
+#include "store/body.h"
 #include "store/format.h"
 #include "store/summary.h"
 #include "store/thinning.h"
@@ -18,51 +18,12 @@ struct em_result {
     float *rows; /* a growing buffer */
 };
 
-/* Reads a whole dataset of *rows rows, each of `columns` values that make up one element of `size` bytes. */
-static int read_table(em_result *r, const char *name, em_h5_type type, int columns, size_t size,
-                      em_global *rows, void **data)
-{
-    em_h5_box shape;
-    TRY(em_h5_read_shape(&r->file, name, columns > 1 ? 2 : 1, &shape));
-    if (shape.count[1] != columns || shape.count[0] == 0)
-        return em_h5_damaged(&r->file, name);
-    *rows = (em_global)shape.count[0];
-    *data = em_pool_alloc(&r->pool, *rows, size);
-    return *data ? em_h5_read(&r->file, name, type, shape, *data) : ECHOMOT_ERR_MEMORY;
-}
-
-static int read_mesh(em_result *r)
-{
-    em_mesh *mesh = &r->mesh;
-    void *vertices, *triangles, *rwg, *solid;
-    em_global flags;
-    TRY(read_table(r, "/mesh/vertices", EM_H5_DOUBLE, 3, sizeof(vec3), &mesh->vertex_count, &vertices));
-    TRY(read_table(r, "/mesh/triangles", EM_H5_INT, 3, sizeof(em_global[3]), &mesh->triangle_count,
-                   &triangles));
-    TRY(read_table(r, "/mesh/rwg", EM_H5_INT, 2, sizeof(em_rwg), &mesh->rwg_count, &rwg));
-    TRY(read_table(r, "/mesh/bounds_solid", EM_H5_BYTE, 1, 1, &flags, &solid));
-    mesh->vertices = vertices;
-    mesh->triangles = triangles;
-    mesh->rwg = rwg;
-    mesh->bounds_solid = solid;
-    if (flags != mesh->triangle_count || !em_mesh_is_valid(mesh))
-        return em_h5_damaged(&r->file, "/mesh");
-    for (em_global t = 0; t < flags; t++)
-        mesh->bounds_solid[t] = ((const uint8_t *)solid)[t] != 0;
-    em_box box = em_box_empty();
-    for (em_global v = 0; v < mesh->vertex_count; v++)
-        em_box_include(&box, em_box_around(mesh->vertices[v], 0));
-    mesh->low = box.low;
-    mesh->high = box.high;
-    return ECHOMOT_OK;
-}
-
 static int load(em_result *r, const char *path)
 {
     em_summary summary;
     TRY(em_h5_open_to_read(path, EM_RESULT_FORMAT, EM_RESULT_VERSION, &r->file));
     TRY(em_summary_read(&r->file, &r->pool, &summary));
-    TRY(read_mesh(r));
+    TRY(em_body_read(&r->file, &r->pool, &r->mesh));
     TRY(em_thinning_create(&r->pool, summary.stride, &r->thinning));
     const int listed = summary.sweep.numbers ? summary.sweep.listed : summary.wave_count;
     em_wave_progress *progress;

@@ -34,6 +34,12 @@ static void put_mesh(FILE *xml, const em_output *o)
     fprintf(xml, "<DataItem Dimensions=\"%d 3\" NumberType=\"Float\" Precision=\"8\"", mesh->vertex_count);
     put_dataset(xml, o, "/mesh/vertices");
     fputs("</DataItem></Geometry>\n", xml);
+    if (mesh->regions.count == 0)
+        return;
+    fputs(" <Attribute Name=\"region\" AttributeType=\"Scalar\" Center=\"Cell\">", xml);
+    fprintf(xml, "<DataItem Dimensions=\"%d\" NumberType=\"Int\" Precision=\"4\"", mesh->triangle_count);
+    put_dataset(xml, o, "/mesh/region");
+    fputs("</DataItem></Attribute>\n", xml);
 }
 
 /*

@@ -1,6 +1,7 @@
 #include "tree/octree.h"
 
 #include "base/sort.h"
+#include "model/gaps.h"
 #include "tree/curve.h"
 
 #include <assert.h>
@@ -19,7 +20,7 @@ typedef struct {
     int bits_below_top;
     em_keyed *placed, *spare;
     uint32_t (*point)[3]; /* by triangle: its centroid on the curve's grid */
-    double *longest;      /* by triangle */
+    double *longest;      /* by triangle: its longest side, or more at a gap */
 } builder;
 
 void em_octree_grid(const em_surface *surface, double width, int32_t cells[3])
@@ -57,6 +58,25 @@ static int sort_along_curve(builder *b, em_octree *tree)
     }
     em_keyed_sort(b->placed, b->spare, (size_t)count, 3 * bits);
     return ECHOMOT_OK;
+}
+
+/* A port couples all the functions of its gap, so their triangles stay in cells so wide that they are near.
+ */
+static void widen_gaps(builder *b, const em_surface *surface)
+{
+    const em_mesh *mesh = surface->mesh;
+    for (em_global first = 0, end; first < mesh->gap_count; first = end) {
+        end = em_gap_end(mesh, first);
+        const em_box box = em_gap_box(mesh, first);
+        const vec3 size = vec3_sub(box.high, box.low);
+        const double least =
+            1.001 * fmax(size.x, fmax(size.y, size.z)) / (EM_CELL_WIDTH_IN_EDGES * surface->length);
+        for (em_global g = first; g < end; g++) {
+            const em_rwg rwg = mesh->rwg[mesh->gaps[g].rwg];
+            b->longest[rwg.plus / 3] = fmax(b->longest[rwg.plus / 3], least);
+            b->longest[rwg.minus / 3] = fmax(b->longest[rwg.minus / 3], least);
+        }
+    }
 }
 
 /* Moves the triangles that a cell keeps to the front of its range. */
@@ -156,6 +176,7 @@ static int record_homes(const builder *b, em_octree *tree)
 static int build(builder *b, em_octree *tree)
 {
     TRY(sort_along_curve(b, tree));
+    widen_gaps(b, tree->surface);
     em_level *root = &tree->level[0];
     TRY(EM_ALLOC(&tree->pool, root->cells, 1));
     root->count = 1;
@@ -246,6 +267,8 @@ int em_octree_interactions(const em_octree *tree, int depth, em_global cell,
 {
     const em_level *level = &tree->level[depth];
     const em_cell *target = &level->cells[cell];
+    if (em_octree_is_underground(tree, depth, cell))
+        return 0;
     if (depth > 1)
         return cousins(tree, depth, target, false, sources);
     memcpy(sources, level->neighbour + target->first_neighbour, (size_t)target->neighbours * sizeof *sources);

@@ -74,9 +74,19 @@ int em_octree_near(const em_octree *tree, int depth, em_global cell, em_range ra
 /** Whether the triangles at two places are near each other. */
 bool em_octree_are_near(const em_octree *tree, em_global a, em_global b);
 
+/** Whether a cell lies below the ground. It then holds only images, which are sources and are never tested.
+ */
+static inline bool em_octree_is_underground(const em_octree *tree, int depth, em_global cell)
+{
+    const em_level *level = &tree->level[depth];
+    return tree->surface->mesh->images > 0 &&
+           (level->cells[cell].at[2] + 1) * level->width < tree->surface->extent.z / 2;
+}
+
 /**
  * A cell's interaction list for M2L, ascending: the children of its parent's neighbours that do not touch it.
  * At the top level it is the cell's neighbours instead, whose part of the top convolution M2L subtracts.
+ * Underground it is empty.
  */
 int em_octree_interactions(const em_octree *tree, int depth, em_global cell,
                            em_global sources[EM_MAX_INTERACTIONS]);

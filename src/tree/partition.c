@@ -36,7 +36,7 @@ void em_partition_near_counts(const em_octree *tree, em_global *near)
             for (int r = 0; r < count; r++)
                 sum += ranges[r].end - ranges[r].first;
             for (em_global place = cell->first; place < cell->own_end; place++)
-                near[place] = sum;
+                near[place] = em_mesh_is_image(tree->surface->mesh, tree->triangle[place]) ? 0 : sum;
         }
 }
 

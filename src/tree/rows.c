@@ -56,7 +56,8 @@ static int order_rwgs(const em_octree *tree, const em_global *place_of, em_pool 
          * An RWG function is ordered by whichever of its triangles is in the larger cell, since that has more
          * near columns.
          */
-        const em_global a = place_of[mesh->rwg[f].plus / 3], b = place_of[mesh->rwg[f].minus / 3];
+        const em_global a = place_of[mesh->rwg[f].plus / 3], other = mesh->rwg[f].minus / 3,
+                        b = em_mesh_is_image(mesh, other) ? a : place_of[other];
         const int deeper = tree->home_depth[a] - tree->home_depth[b];
         keyed[f] = (em_keyed){(uint64_t)(deeper == 0 ? em_min(a, b) : deeper < 0 ? a : b), f};
     }
@@ -74,6 +75,23 @@ static int order_rwgs(const em_octree *tree, const em_global *place_of, em_pool 
         }
         split_into_groups(order + first, count);
     }
+    return ECHOMOT_OK;
+}
+
+static void enter(em_rows *rows, const em_global *place_of, em_global side, em_global row, int sign)
+{
+    em_triangle_rows *of = &rows->of_triangle[place_of[side / 3]];
+    const int slot = 2 * (side % 3) + (of->row[2 * (side % 3)] >= 0);
+    of->row[slot] = row;
+    of->sign[slot] = (int8_t)sign;
+}
+
+static int list_images(em_rows *rows, const em_global *place_of)
+{
+    const em_mesh *mesh = rows->tree->surface->mesh;
+    TRY(EM_ALLOC(&rows->pool, rows->image, mesh->triangle_count));
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        rows->image[place_of[t]] = t < mesh->images ? place_of[t + mesh->images] : -1;
     return ECHOMOT_OK;
 }
 
@@ -95,17 +113,16 @@ static int number(em_rows *rows, em_pool *scratch)
     for (em_global row = 0; row < rows->count; row++) {
         const em_rwg rwg = mesh->rwg[order[row].rwg];
         rows->row_of_rwg[order[row].rwg] = row;
-        for (int half = 0; half < 2; half++) {
-            const em_global side = half ? rwg.minus : rwg.plus, place = place_of[side / 3];
-            em_triangle_rows *of = &rows->of_triangle[place];
-            int slot = 2 * (side % 3);
-            slot += of->row[slot] >= 0;
-            of->row[slot] = row;
-            of->sign[slot] = half ? -1 : 1;
-            rows->place[row][half] = place;
+        rows->place[row][1] = place_of[rwg.plus / 3];
+        for (int half = 0; half < (em_mesh_is_image(mesh, rwg.minus / 3) ? 1 : 2); half++) {
+            const em_global side = half ? rwg.minus : rwg.plus;
+            enter(rows, place_of, side, row, half ? -1 : 1);
+            if (mesh->images > 0)
+                enter(rows, place_of, em_mesh_image_side(mesh, side), row, half ? 1 : -1);
+            rows->place[row][half] = place_of[side / 3];
         }
     }
-    return ECHOMOT_OK;
+    return mesh->images > 0 ? list_images(rows, place_of) : ECHOMOT_OK;
 }
 
 int em_rows_create(const em_octree *tree, em_rows **rows)
@@ -126,6 +143,7 @@ int em_rows_replicate(const em_replicator *to, const em_octree *tree, em_rows **
     r->tree = tree;
     TRY(EM_REPLICATE(to, &r->pool, r->row_of_rwg));
     TRY(EM_REPLICATE(to, &r->pool, r->place));
+    TRY(EM_REPLICATE(to, &r->pool, r->image));
     return EM_REPLICATE(to, &r->pool, r->of_triangle);
 }
 
@@ -155,7 +173,8 @@ int em_rows_in_ranges(const em_rows *rows, const em_range *ranges, int range_cou
             for (int slot = 0; slot < 6; slot++) {
                 const em_global row = rows->of_triangle[place].row[slot];
                 const em_global twin = row < 0 ? 0 : rows->place[row][0] + rows->place[row][1] - place;
-                if (row >= 0 && (twin > place || twin < ranges[r].first))
+                const bool is_image = rows->image && rows->image[place] < 0;
+                if (row >= 0 && (is_image || twin >= place || twin < ranges[r].first))
                     (*found)[used++] = row;
             }
     }

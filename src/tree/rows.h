@@ -23,9 +23,16 @@ typedef struct {
     const em_octree *tree;
     em_global count;
     em_global *row_of_rwg;
-    em_global (*place)[2];         /* by row: its two triangles */
-    em_triangle_rows *of_triangle; /* by place */
+    em_global (*place)[2];         /* by row: its two triangles, or the same twice if it ends on the ground */
+    em_triangle_rows *of_triangle; /* by place; an image carries the rows of what it mirrors, reversed */
+    em_global *image;              /* by place: that of its image, or -1; NULL without a ground */
 } em_rows;
+
+/** On how many triangles a row is tested. */
+static inline int em_row_halves(const em_rows *rows, em_global row)
+{
+    return 1 + (rows->place[row][0] != rows->place[row][1]);
+}
 
 /** Not collective. The tree must outlive the rows. */
 int em_rows_create(const em_octree *tree, em_rows **rows);

@@ -77,6 +77,7 @@ static em_near_size near_size(const job *j)
         .z1_entries = c->rows * c->near.z1_entries,
         .oldest_lag = c->near.oldest_lag,
         .damping = c->damping,
+        .loads = c->loads,
         .facings = c->damping ? c->damping->facing_start[(em_global)c->triangles] / c->triangles : 0,
         .threads = j->threads};
 }

@@ -96,12 +96,13 @@ static void sample_near(sampler *s, const em_global *near, em_work_counts *count
     counts->near =
         (em_near_sample){sum.values / pairs, sum.reads / pairs, sum.radii / pairs, sum.oldest_lag, 0};
     /* A row of Z1 holds the edges of all triangles that light reaches within one step. */
-    const int stride = em_divide_up(count, SAMPLED_TESTS);
-    for (em_global t = 0; t < count; t += stride) {
+    const em_global real = count - s->tree->surface->mesh->images;
+    const int stride = em_divide_up(real, SAMPLED_TESTS);
+    for (em_global t = 0; t < real; t += stride) {
         const em_triangle shape = em_surface_triangle(s->tree->surface, t);
         const double reach = s->cfie->step + 1.25 * sqrt(shape.area);
         counts->near.z1_entries +=
-            1.5 * fmin(near[s->place_of[t]], M_PI * reach * reach / shape.area) / em_divide_up(count, stride);
+            1.5 * fmin(near[s->place_of[t]], M_PI * reach * reach / shape.area) / em_divide_up(real, stride);
     }
 }
 
@@ -143,7 +144,8 @@ static void count_cells(const em_octree *tree, int depth, em_global first, em_gl
         const em_cell *cell = &level->cells[c];
         em_global sources[EM_MAX_INTERACTIONS];
         count_list(level, cell, sources, em_octree_interactions(tree, depth, c, sources), uses[0]);
-        count_list(level, cell, level->neighbour + cell->first_neighbour, cell->neighbours, uses[1]);
+        count_list(level, cell, level->neighbour + cell->first_neighbour,
+                   em_octree_is_underground(tree, depth, c) ? 0 : cell->neighbours, uses[1]);
         /* A patch of n triangles has 3 n / 2 edges, plus half the number on its rim. */
         const double kept = cell->own_end - cell->first;
         counts->triangles += kept;
@@ -224,7 +226,8 @@ static int count_rank(const em_partition *partition, const em_global *near, em_p
     counts->columns = column_count;
     counts->near_pairs = 0;
     for (em_global row = first; row < end; row++)
-        counts->near_pairs += (near[rows->place[row][0]] + near[rows->place[row][1]]) * counts->triangles /
+        counts->near_pairs += (near[rows->place[row][0]] + near[rows->place[row][1]]) *
+                              (counts->triangles - rows->tree->surface->mesh->images) /
                               (2 * counts->all_rows);
     for (int depth = 1; depth <= counts->depth; depth++)
         TRY(count_level(partition, depth, counts->rank, scratch, &counts->level[depth]));

@@ -44,6 +44,7 @@ typedef struct {
     double triangles, all_rows;
     double rows, columns, near_pairs;
     em_near_sample near;
+    const em_loads *loads;     /* or NULL */
     const em_damping *damping; /* NULL if there is none, and in the search: it is chosen for the final tree */
     em_level_counts level[EM_MAX_DEPTH + 1];
 } em_work_counts;

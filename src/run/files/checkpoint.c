@@ -23,6 +23,10 @@ static int write_state(em_block *block, em_checkpoint *checkpoint, em_pool *pool
             em_march_read(block->march, block->to_share, first + k, rows + k * row);
         TRY(em_checkpoint_write_history(checkpoint, first, count, rows));
     }
+    for (int pole = 0; pole < checkpoint->head.poles; pole++) {
+        em_march_read_pole(block->march, block->to_share, pole, rows);
+        TRY(em_checkpoint_write_pole(checkpoint, pole, rows));
+    }
     em_march_read_lowpass(block->march, block->to_share, rows);
     for (int w = 0; w < block->waves; w++)
         TRY(em_checkpoint_write_wave(checkpoint, block->first_wave + w, state_of(block, w, rows)));
@@ -40,7 +44,8 @@ int em_run_checkpoint_write(em_block *block, const char *path)
                                      .span = output->thinning.span,
                                      .monitor_size = em_run_watch_size(block->length),
                                      .trend_size = EM_TREND_SIZE,
-                                     .rwg_count = output->spec.mesh->rwg_count};
+                                     .rwg_count = output->spec.mesh->rwg_count,
+                                     .poles = em_march_poles(block->march)};
     em_checkpoint checkpoint;
     TRY(em_checkpoint_draft(output->comm, path, &head, &checkpoint));
     em_pool pool = {0};
@@ -86,6 +91,8 @@ int em_run_checkpoint_restore(em_checkpoint *checkpoint, em_block *block, em_poo
     const int history = em_min(block->step, em_march_horizon(block->march));
     if (checkpoint->head.history < history)
         return em_h5_damaged(&checkpoint->file, "enough steps");
+    if (checkpoint->head.poles != em_march_poles(block->march))
+        return em_h5_damaged(&checkpoint->file, "/sheets");
     float *row;
     TRY(em_agree(comm, EM_ALLOC(pool, row, (size_t)block->waves * block->output->rwgs.count)));
     for (int b = block->step - history; b < block->step; b++) {
@@ -94,6 +101,10 @@ int em_run_checkpoint_restore(em_checkpoint *checkpoint, em_block *block, em_poo
     }
     for (int b = block->step - em_min(history, EM_SPLINE_TAIL); b < block->step; b++)
         em_march_read(block->march, block->to_recorder, b, em_recorder_slot(block->recorder, b));
+    for (int pole = 0; pole < checkpoint->head.poles; pole++) {
+        TRY(em_checkpoint_read_pole(checkpoint, pole, block->first_wave, block->waves, row));
+        em_march_restore_pole(block->march, block->to_share, pole, row);
+    }
     em_march_read_lowpass(block->march, block->to_share, row); /* zeros, for a file that has none */
     for (int w = 0; w < block->waves; w++)
         TRY(em_checkpoint_read_wave(checkpoint, block->first_wave + w, state_of(block, w, row)));
