@@ -63,8 +63,7 @@ static int check_frequency(const em_solution *s, double frequency)
                        "%g Hz is outside the band of this run, %.4g to %.4g Hz; run again with a pulse and a "
                        "time step that cover it, as incident.max_frequency and min_frequency give",
                        frequency, low, high);
-    if (cabs(em_incident_spectrum(s->incident, frequency)) <
-        NULL_LEVEL * em_incident_spectrum_peak(s->incident))
+    if (em_incident_level(s->incident, frequency) < NULL_LEVEL)
         return em_fail(ECHOMOT_ERR_INPUT,
                        "%g Hz falls in a gap in the pulse's band; run again with another pulse", frequency);
     return ECHOMOT_OK;
