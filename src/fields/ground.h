@@ -8,16 +8,6 @@
 #include "mesh/boxes.h"
 #include "mesh/mesh.h"
 
-static inline vec3 em_image_of_vector(vec3 v)
-{
-    return vec3_of(v.x, v.y, -v.z);
-}
-
-static inline vec3 em_image_of_point(const em_mesh *mesh, vec3 x)
-{
-    return vec3_of(x.x, x.y, 2 * mesh->ground - x.z);
-}
-
 static inline bool em_point_is_buried(const em_mesh *mesh, vec3 x)
 {
     return mesh->has_ground && x.z < mesh->ground;
@@ -32,7 +22,7 @@ static inline bool em_direction_is_buried(const em_mesh *mesh, vec3 direction)
 static inline em_box em_box_with_image(const em_mesh *mesh, em_box box)
 {
     if (mesh->has_ground)
-        box.low.z = em_image_of_point(mesh, box.high).z;
+        box.low.z = em_mirrored(box.high, mesh->ground).z;
     return box;
 }
 

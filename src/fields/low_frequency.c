@@ -16,8 +16,7 @@ static const double LEAST_POLARISABILITY = 1e-7;
 
 static double radius_of(const em_mesh *mesh)
 {
-    const em_box box = em_box_with_image(mesh, (em_box){mesh->low, mesh->high});
-    return vec3_distance(box.low, box.high) / 2;
+    return em_mesh_span(mesh) / 2;
 }
 
 static vec3 centre_of(const em_mesh *mesh)
@@ -44,8 +43,8 @@ static void weigh_functions(const em_mesh *mesh, double *weight)
             vec3 current = vec3_scale(half ? -1 : 1, em_half_function(&shape, side % 3, shape.centroid));
             vec3 turning = vec3_cross(vec3_sub(shape.centroid, centre_of(mesh)), current);
             if (mesh->has_ground) {
-                current = vec3_sub(current, em_image_of_vector(current));
-                turning = vec3_add(turning, em_image_of_vector(turning));
+                current = vec3_sub(current, em_mirrored(current, 0));
+                turning = vec3_add(turning, em_mirrored(turning, 0));
             }
             for (size_t axis = 0; axis < 3; axis++) {
                 weight[axis * rwgs + f] += current.at[axis];

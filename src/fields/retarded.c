@@ -9,7 +9,6 @@
 #include "base/quadrature.h"
 #include "base/share.h"
 #include "fields/geometry.h"
-#include "fields/ground.h"
 #include "fields/kernels.h"
 
 #include <omp.h>
@@ -125,7 +124,7 @@ static void add_piece(filter *f, const em_triangle *piece, double weight, int de
 static vec3 corner_of(const em_mesh *mesh, em_global t, int k, bool image)
 {
     const vec3 corner = mesh->vertices[mesh->triangles[t][k]];
-    return image ? em_image_of_point(mesh, corner) : corner;
+    return image ? em_mirrored(corner, mesh->ground) : corner;
 }
 
 /* For the function or its image. Where it flows into the ground, the line charges of the two cancel. */

@@ -37,9 +37,8 @@ static int add_images(const em_phasor *current, int count, const em_bearing *bea
     TRY(EM_ALLOC(pool, mirrored, count));
     TRY(EM_ALLOC(pool, image, count));
     for (int b = 0; b < count; b++)
-        mirrored[b] =
-            (em_bearing){em_image_of_vector(bearings[b].radial), em_image_of_vector(bearings[b].theta),
-                         em_image_of_vector(bearings[b].phi)};
+        mirrored[b] = (em_bearing){em_mirrored(bearings[b].radial, 0), em_mirrored(bearings[b].theta, 0),
+                                   em_mirrored(bearings[b].phi, 0)};
     TRY(radiation_of_sources(current, count, mirrored, image));
     for (int b = 0; b < count; b++) {
         const double path = 2 * current->solution->mesh->ground * bearings[b].radial.z;

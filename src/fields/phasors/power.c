@@ -11,11 +11,12 @@
 
 #include <string.h>
 
-enum { RADIATED, ABSORBED, EXTINCT, POWERS };
+/* The third is what the body takes from a plane wave or a port, and should be the sum of the other two. */
+enum { RADIATED, ABSORBED, SUPPLIED, POWERS };
 enum { DIRECTIVITY, GAIN, REALIZED_GAIN, FIRST_PART, PATTERN_WIDTH = FIRST_PART + 2 };
 
-/* Of the extinction: a greater difference from scattering plus absorption draws a warning. */
-static const double IMBALANCE = 0.05;
+/* A greater relative difference between the two sides of that balance draws a warning. */
+static const double WAVE_IMBALANCE = 0.05, PORT_IMBALANCE = 0.1;
 
 typedef struct {
     em_pool pool;
@@ -87,6 +88,14 @@ static int extinction(const em_phasor *current, double *section)
     return ECHOMOT_OK;
 }
 
+/* Re(V conj(I)), where V = 1 - R I. */
+static double accepted_by_port(const em_phasor *current)
+{
+    const em_solution *s = current->solution;
+    const double complex i = em_port_current(current, current->wave);
+    return s->impedance * (creal(i) - s->spec->ports[current->wave].resistance * em_squared(i));
+}
+
 static int weigh(const em_phasor *current, void *context)
 {
     const balance *b = context;
@@ -94,20 +103,28 @@ static int weigh(const em_phasor *current, void *context)
     double *powers = b->powers + POWERS * current->index;
     powers[ABSORBED] = absorbed_share(current, b);
     if (s->rank == 0 && s->spec->incident.source == EM_SOURCE_PLANE_WAVE)
-        TRY(extinction(current, &powers[EXTINCT]));
+        TRY(extinction(current, &powers[SUPPLIED]));
+    if (s->rank == 0 && s->spec->incident.source == EM_SOURCE_PORTS)
+        powers[SUPPLIED] = accepted_by_port(current);
     return em_far_power(current, &powers[RADIATED]);
 }
 
 static void warn_of_imbalance(em_solution *s, int frequencies, const double *frequency, const double *powers)
 {
+    const bool ports = s->spec->incident.source == EM_SOURCE_PORTS;
     for (int f = 0; f < frequencies && !s->warned_of_balance; f++, powers += POWERS) {
-        const double sum = powers[RADIATED] + powers[ABSORBED];
-        s->warned_of_balance = fabs(powers[EXTINCT] - sum) > IMBALANCE * sum;
-        if (s->warned_of_balance)
-            em_warn("at %g Hz the extinction is %.3g times the scattering plus the absorption, which it "
-                    "should equal; "
-                    "that sum is the more accurate for a weak scatterer",
-                    frequency[f], powers[EXTINCT] / sum);
+        const double ratio = powers[SUPPLIED] / (powers[RADIATED] + powers[ABSORBED]);
+        s->warned_of_balance = fabs(ratio - 1) > (ports ? PORT_IMBALANCE : WAVE_IMBALANCE);
+        if (s->warned_of_balance && ports)
+            em_warn("at %g Hz the port accepts %.3g times the power that is radiated and absorbed, so its "
+                    "resistance and the realized gain are inexact there; try a shorter time.step, and more "
+                    "time.steps",
+                    frequency[f], ratio);
+        else if (s->warned_of_balance)
+            em_warn(
+                "at %g Hz the extinction is %.3g times the scattering plus the absorption; that sum is the "
+                "more accurate for a weak scatterer, and thin parts may need a shorter time.step",
+                frequency[f], ratio);
     }
 }
 
@@ -178,6 +195,8 @@ int em_pattern(em_solution *solution, int wave, int basis, int frequencies, cons
         row[FIRST_PART] /= accepted;
         row[FIRST_PART + 1] /= accepted;
     }
+    if (status == ECHOMOT_OK && spec->incident.source == EM_SOURCE_PORTS)
+        warn_of_imbalance(solution, frequencies, frequency, b.powers);
     em_pool_free(&b.pool);
     return status;
 }

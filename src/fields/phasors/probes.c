@@ -139,7 +139,7 @@ static int observe(const em_phasor *current, void *context)
         double complex *row = q->fields + WIDTH * (current->index * q->count + i);
         for (int image = 0; image <= s->mesh->has_ground && !em_point_is_buried(s->mesh, q->points[i]);
              image++) {
-            const vec3 point = image ? em_image_of_point(s->mesh, q->points[i]) : q->points[i];
+            const vec3 point = image ? em_mirrored(q->points[i], s->mesh->ground) : q->points[i];
             double complex field[WIDTH] = {0};
             scattered_field(current, &q->rule, point, field);
             if (s->rank == 0 && s->spec->incident.source != EM_SOURCE_PORTS)
