@@ -80,11 +80,32 @@ static double strength_of(const em_solution *s)
                                         : 1;
 }
 
+/* A port's current is faded out, as it is for the phasors. */
+static int take_moments(const em_solution *s, int wave, const double *weight, ladder *l)
+{
+    if (s->spec->incident.source != EM_SOURCE_PORTS)
+        return em_result_moment_spectrum(s->file, wave, MOMENTS, weight, l->rungs, l->frequency,
+                                         l->polarisability[0]);
+    const size_t rwgs = (size_t)s->mesh->rwg_count;
+    em_pool pool = {0};
+    double complex *spectra;
+    TRY(EM_ALLOC(&pool, spectra, l->rungs * rwgs));
+    const int status =
+        em_result_spectrum(s->file, wave, em_waves_fade(&s->waves, wave), l->rungs, l->frequency, spectra);
+    for (int k = 0; k < l->rungs; k++)
+        for (int m = 0; m < MOMENTS; m++) {
+            l->polarisability[k][m] = 0;
+            for (size_t r = 0; r < rwgs; r++)
+                l->polarisability[k][m] += weight[m * rwgs + r] * spectra[k * rwgs + r];
+        }
+    em_pool_free(&pool);
+    return status;
+}
+
 /* The dipole moments over the incident fields at the body's centre. */
 static int measure(const em_solution *s, int wave, const double *weight, ladder *l)
 {
-    TRY(em_result_moment_spectrum(s->file, wave, MOMENTS, weight, l->rungs, l->frequency,
-                                  l->polarisability[0]));
+    TRY(take_moments(s, wave, weight, l));
     const em_wave *source = em_incident_wave(s->incident, wave);
     const double delay =
         s->spec->incident.source != EM_SOURCE_PLANE_WAVE

@@ -40,7 +40,7 @@ static int read_file(const char *path, em_solution *s)
         s->wave_count = s->wave_count / 2 * listed.count;
     s->light_speed = 1 / sqrt(s->spec->epsilon * s->spec->mu);
     s->impedance = s->spec->mu * s->light_speed;
-    return em_waves_init(&s->waves, s->file, s->incident, &s->pool);
+    return em_waves_init(&s->waves, s->file, s->incident, s->spec->incident.source, &s->pool);
 }
 
 int em_solution_open(MPI_Comm comm, const char *path, em_solution **solution)

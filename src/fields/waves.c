@@ -59,10 +59,31 @@ static em_wave_progress progress_of_sum(const em_waves *w, int wave)
     return sum;
 }
 
-int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident, em_pool *pool)
+/*
+ * A port's resistance lets no current outlast a pulse of voltage. To hold what is left would add an error
+ * that grows as the frequency falls, so it is faded out over the last transit, in which it was quiet.
+ */
+static int fade_for(const em_waves *w, em_source source)
+{
+    const int fade = em_incident_fade(w->incident, w->outline->step);
+    if (fade > 0 || source != EM_SOURCE_PORTS || em_incident_holds(w->incident))
+        return fade;
+    const double transit = em_mesh_span(w->outline->mesh) / em_incident_light_speed(w->incident);
+    return (int)fmin(1e6, ceil(transit / w->outline->step));
+}
+
+/* A fade must not reach back to the pulse. */
+int em_waves_fade(const em_waves *w, int wave)
+{
+    return has_passed(w, wave, w->fade) ? w->fade : 0;
+}
+
+int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident, em_source source,
+                  em_pool *pool)
 {
     const em_result_outline *outline = em_result_get_outline(file);
     *waves = (em_waves){.pool = pool, .file = file, .outline = outline, .incident = incident};
+    waves->fade = fade_for(waves, source);
     TRY(EM_ALLOC(pool, waves->progress, outline->wave_count));
     for (int wave = 0; wave < outline->wave_count; wave++)
         waves->progress[wave] =
@@ -117,12 +138,10 @@ int em_waves_batch(const em_waves *w)
                          KEPT_BYTES / (sizeof(float complex) * rwgs * em_max(1, w->outline->sweep.marched)));
 }
 
-/* A fade must not reach back to the pulse. */
 static int stored_spectrum(em_waves *w, int wave, int count, const double *frequency,
                            double complex *spectrum)
 {
-    const int fade = em_incident_fade(w->incident, w->outline->step);
-    TRY(em_result_spectrum(w->file, wave, has_passed(w, wave, fade) ? fade : 0, count, frequency, spectrum));
+    TRY(em_result_spectrum(w->file, wave, em_waves_fade(w, wave), count, frequency, spectrum));
     const size_t rwgs = (size_t)w->outline->mesh->rwg_count;
     TRY(EM_RESERVE(w->pool, w->pulse, count));
     for (int f = 0; f < count; f++) {

@@ -13,6 +13,7 @@ typedef struct {
     em_result *file;
     const em_result_outline *outline;
     const em_incident *incident;
+    int fade;                   /* steps, as em_result_spectrum takes them */
     em_wave_progress *progress; /* by listed wave */
 
     /* The pulse's spectrum where it was last needed, which all waves share. */
@@ -27,7 +28,11 @@ typedef struct {
     float complex *spectra; /* [marched][frequency][rwg], each over the pulse's */
 } em_waves;
 
-int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident, em_pool *pool);
+int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident, em_source source,
+                  em_pool *pool);
+
+/** The steps over which a marched wave's current is faded out, or 0 if it is held at its last value. */
+int em_waves_fade(const em_waves *waves, int wave);
 
 /** As em_result_coefficients, for all the wave's steps. */
 int em_waves_coefficients(const em_waves *waves, int wave, em_global first_rwg, em_global rwgs,
@@ -36,7 +41,7 @@ int em_waves_coefficients(const em_waves *waves, int wave, em_global first_rwg, 
 /** How many frequencies to ask for at a time. Waves that follow each other at the same ones are fastest. */
 int em_waves_batch(const em_waves *waves);
 
-/** As em_result_spectrum, but divided by the pulse's spectrum, and faded out if the case gives a band. */
+/** As em_result_spectrum, but divided by the pulse's spectrum, and with that fade. */
 int em_waves_spectrum(em_waves *waves, int wave, int count, const double *frequency,
                       double complex *spectrum);
 
