@@ -114,8 +114,48 @@ static void test_thin_shell_has_a_cavity_once_curved(void)
     em_mesh_destroy(&mesh);
 }
 
+/* A sphere of curved or flat triangles. */
+static em_mesh_facts finer_sphere(bool curved, double max_edge, double refinement, em_global *triangles)
+{
+    em_soup soup = {0};
+    em_mesh *mesh;
+    em_mesh_facts facts;
+    add_curved_sphere(&soup, 1, 2);
+    soup.curved_count *= curved;
+    CHECK_OK(em_finer_mesh_from_soup(&soup, max_edge, refinement, &mesh));
+    CHECK_OK(em_mesh_measure(mesh, &facts));
+    CHECK(facts.closed && facts.genus == 0 && facts.solid_triangles == mesh->triangle_count);
+    *triangles = mesh->triangle_count;
+    em_mesh_destroy(&mesh);
+    em_pool_free(&soup.pool);
+    return facts;
+}
+
+static void test_refinement(void)
+{
+    em_global coarse, fine;
+    const em_mesh_facts flat = finer_sphere(false, 0, 1, &coarse);
+    for (int parts = 2; parts <= 5; parts++) {
+        const em_mesh_facts cut = finer_sphere(false, 0, parts - 0.5, &fine);
+        CHECK(fine == parts * parts * coarse);
+        CHECK_BELOW(fabs(cut.volume - flat.volume) + fabs(cut.min_angle - flat.min_angle), 1e-9);
+        CHECK_BELOW(fabs(parts * cut.max_edge - flat.max_edge) + fabs(parts * cut.min_edge - flat.min_edge),
+                    1e-12);
+    }
+    /* The volume that facets lose falls as the square of their size. */
+    const double ball = 4 * M_PI / 3;
+    CHECK_BELOW(ball - finer_sphere(true, 0, 2, &fine).volume, 0.3 * (ball - flat.volume));
+    const em_mesh_facts split = finer_sphere(true, 0.5, 1, &coarse);
+    CHECK_BELOW(ball - finer_sphere(true, 0.5, 2, &fine).volume, 0.35 * (ball - split.volume));
+    CHECK(fine == 4 * coarse);
+    CHECK_BELOW(finer_sphere(false, 0.15, 1.5, &fine).max_edge, 0.1);
+    finer_sphere(false, 0.15, 1, &coarse);
+    CHECK(fine > 1.8 * coarse && fine < 2.8 * coarse);
+}
+
 int main(void)
 {
+    test_refinement();
     for (int trial = 0; trial < 30; trial++) {
         const double h = exp(random_between(&seed, log(0.08), log(0.6)));
         test_paraboloid(h);
