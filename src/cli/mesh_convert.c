@@ -14,7 +14,7 @@ const cli_command cli_mesh_convert = {
     .name = "mesh convert",
     .operands = {"INPUT", "OUTPUT"},
     .summary = "repair a mesh and write it in metres, in any format",
-    .details = "OUTPUT ends in .off, .obj, .ply, .stl, .msh, .bdf, .nas or .unv.",
+    .details = "INPUT may be a CAD file. OUTPUT ends in .off, .obj, .ply, .stl, .msh, .bdf, .nas or .unv.",
     .options = (const cli_option[]){MESH_INPUT_OPTIONS, {0}},
     .run = convert,
 };

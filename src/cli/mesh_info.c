@@ -106,8 +106,9 @@ const cli_command cli_mesh_info = {
     .name = "mesh info",
     .operands = {"FILE"},
     .summary = "describe a mesh as the solver would use it",
-    .details =
-        "FILE is Gmsh MSH, STL, OBJ, OFF, PLY, Nastran or UNV. Repairs are reported on standard error.",
+    .details = "FILE is Gmsh MSH, STL, OBJ, OFF, PLY, Nastran or UNV; or STEP, IGES, BREP or .geo, which "
+               "Gmsh meshes.\n"
+               "Repairs are reported on standard error.",
     .options =
         (const cli_option[]){{.name = "--json", .help = "print one JSON object"}, MESH_INPUT_OPTIONS, {0}},
     .run = info,

@@ -7,7 +7,8 @@
 /* clang-format off */
 #define MESH_INPUT_OPTIONS \
     {.name = "--unit", .value = "U", .help = "the file's unit of length: m (default), cm, mm, um, in or ft"}, \
-    {.name = "--max-edge", .value = "L", .help = "split edges longer than L metres"}
+    {.name = "--max-edge", .value = "L", .help = "split edges longer than L metres"}, \
+    {.name = "--max-frequency", .value = "F", .help = "mesh a CAD file for up to F Hz in vacuum"}
 /* clang-format on */
 
 /** Collective. Loads the first operand, as those options say. */

@@ -3,3 +3,4 @@ target_sources(echomot_core PRIVATE boxes.c edges.c facts.c lookup.c mesh.c poly
 add_subdirectory(repair)
 add_subdirectory(io)
 target_sources(echomot_core PRIVATE labels.c)
+add_subdirectory(cad)

@@ -12,6 +12,9 @@ int em_read_ply(em_reader *reader);
 int em_read_stl(em_reader *reader);
 int em_read_unv(em_reader *reader);
 
+/** Adds the regions that the text of a Gmsh $PhysicalNames section lists. */
+int em_read_msh_names(em_cursor *cursor, em_soup *soup);
+
 /** These fail only if the format cannot hold the mesh. The caller sets the C locale and checks the stream. */
 int em_write_msh(const em_mesh *mesh, FILE *file);
 int em_write_nastran(const em_mesh *mesh, FILE *file);

@@ -1,4 +1,5 @@
 /* From a file to a mesh on every rank: rank 0 reads and repairs it, then broadcasts it. */
+#include "mesh/cad/cad.h"
 #include "mesh/io/read.h"
 #include "mesh/repair/repair.h"
 
@@ -9,6 +10,11 @@ int em_mesh_read(const em_mesh_source *source, em_mesh **mesh)
         return em_fail(ECHOMOT_ERR_INPUT, "a mesh's unit must be a positive length, not %g", source->unit);
     if (!(source->max_edge >= 0))
         return em_fail(ECHOMOT_ERR_INPUT, "max_edge must be a positive length, not %g", source->max_edge);
+    if (!(source->wavelength >= 0))
+        return em_fail(ECHOMOT_ERR_INPUT, "the wavelength must be a positive length, not %g",
+                       source->wavelength);
+    if (em_is_cad_file(source->path))
+        return em_cad_mesh(source, mesh);
     em_soup soup = {0};
     int status = em_soup_read(source->path, source->unit, &soup);
     if (status == ECHOMOT_OK)
@@ -20,8 +26,7 @@ int em_mesh_read(const em_mesh_source *source, em_mesh **mesh)
 
 uint64_t em_mesh_cad_checksum(const em_mesh_source *source)
 {
-    (void)source;
-    return 0;
+    return em_is_cad_file(source->path) ? em_cad_checksum(source) : 0;
 }
 
 int em_mesh_load(MPI_Comm comm, const em_mesh_source *source, em_mesh **mesh)

@@ -124,9 +124,8 @@ static int32_t take_unsigned(em_cursor *cursor)
 }
 
 /* These are text in a binary file too. */
-static int read_names(em_reader *reader)
+int em_read_msh_names(em_cursor *cursor, em_soup *soup)
 {
-    em_cursor *cursor = &reader->cursor;
     for (int64_t count = em_take_count(cursor, EM_I32, 4, "the number of names"); count > 0; count--) {
         const int64_t dimension = em_take_integer(cursor, EM_I32, 0, INT32_MAX, "a dimension");
         /* Version 2.0 gives a number and a name alone. */
@@ -138,7 +137,7 @@ static int read_names(em_reader *reader)
             name = (em_word){name.text + 1, name.length - 2};
         int32_t label;
         if (number > 0 && (bare || dimension >= 2))
-            TRY(em_soup_group(reader->soup,
+            TRY(em_soup_group(soup,
                               (em_group){kind_of(!bare && dimension == 3), number, name.text, name.length, 0},
                               &label));
     }
@@ -325,7 +324,7 @@ static int read_section(em_reader *reader, header *h, em_word name)
     } else if (elements) {
         TRY(h->version == 2 ? read_elements_2(reader, h) : read_elements_4(reader, h));
     } else if (em_word_is(name, "$PhysicalNames")) {
-        TRY(read_names(reader));
+        TRY(em_read_msh_names(cursor, reader->soup));
     } else if (h->version == 4 && (partitions || em_word_is(name, "$Entities"))) {
         TRY(read_entities(reader, h));
     } else {

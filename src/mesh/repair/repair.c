@@ -33,43 +33,36 @@ static void report(const em_topology *found)
                 found->buried);
 }
 
-/*
- * Fills `earlier` with an oriented soup as earlier versions had it, without regions. With `on_cavity`, that
- * is version 0.1.0, which had no curved edges either, and wound cavities outward.
- */
-static int copy_earlier(const em_soup *soup, const bool *on_cavity, em_soup *earlier)
+/* Fills `plain` with an oriented soup as version 0.1.0 had it: no regions, no curved edges, and cavities
+ * wound outward. */
+static int copy_plain(const em_soup *soup, const bool *on_cavity, em_soup *plain)
 {
     TRY(em_soup_from_arrays(soup->vertex_count, soup->vertices, soup->triangle_count,
-                            (const em_global(*)[3])soup->triangles, earlier));
-    for (em_global t = 0; on_cavity && t < soup->triangle_count; t++)
+                            (const em_global(*)[3])soup->triangles, plain));
+    for (em_global t = 0; t < soup->triangle_count; t++)
         if (on_cavity[t])
-            em_soup_reverse_triangle(earlier, t);
-    earlier->curved = soup->curved; /* only read */
-    earlier->curved_count = on_cavity ? 0 : soup->curved_count;
-    return EM_ALLOC(&earlier->pool, earlier->bounds_solid, earlier->triangle_count);
+            em_soup_reverse_triangle(plain, t);
+    return EM_ALLOC(&plain->pool, plain->bounds_solid, plain->triangle_count);
 }
 
-static int find_earlier_checksum(const em_soup *soup, const bool *on_cavity, double max_edge,
-                                 uint64_t *checksum)
+static int find_plain_checksum(const em_soup *soup, const bool *on_cavity, double max_edge,
+                               uint64_t *checksum)
 {
-    em_soup earlier = {0};
-    em_topology topology;
+    em_soup plain = {0};
     em_mesh *mesh = NULL;
-    bool curved = false;
+    bool curved;
     FILE *log = em_log_stream();
     em_log_to(NULL);
-    int status = copy_earlier(soup, on_cavity, &earlier);
+    int status = copy_plain(soup, on_cavity, &plain);
     if (status == ECHOMOT_OK)
-        status = em_soup_refine(&earlier, max_edge, 1, &curved);
-    if (status == ECHOMOT_OK && curved)
-        status = em_soup_orient(&earlier, &topology);
+        status = em_soup_refine(&plain, max_edge, 1, &curved);
     if (status == ECHOMOT_OK)
-        status = em_mesh_assemble(&earlier, &mesh);
+        status = em_mesh_assemble(&plain, &mesh);
     if (status == ECHOMOT_OK)
         *checksum = em_mesh_checksum(mesh);
     em_log_to(log);
     em_mesh_destroy(&mesh);
-    em_pool_free(&earlier.pool);
+    em_pool_free(&plain.pool);
     return status;
 }
 
@@ -103,14 +96,13 @@ int em_finer_mesh_from_soup(em_soup *soup, double max_edge, double refinement, e
 {
     *mesh = NULL;
     em_topology topology;
-    uint64_t plain = 0, borderless = 0;
+    uint64_t plain = 0;
     bool curved;
     TRY(em_soup_clean(soup));
     TRY(em_soup_orient(soup, &topology));
-    if (!(refinement > 1) && (topology.cavity_triangles > 0 || (soup->curved_count > 0 && max_edge > 0)))
-        TRY(find_earlier_checksum(soup, topology.on_cavity, max_edge, &plain));
-    if (!(refinement > 1) && max_edge > 0 && has_borders(soup))
-        TRY(find_earlier_checksum(soup, NULL, max_edge, &borderless));
+    const bool differs = topology.cavity_triangles > 0 || (soup->curved_count > 0 && max_edge > 0);
+    if (!(refinement > 1) && (differs || (max_edge > 0 && has_borders(soup))))
+        TRY(find_plain_checksum(soup, topology.on_cavity, max_edge, &plain));
     const int parts = parts_for(soup, refinement, &max_edge);
     TRY(em_soup_refine(soup, max_edge, parts, &curved));
     /* The two walls of a thin shell may cut each other while they are flat, and not once they are curved. */
@@ -118,7 +110,7 @@ int em_finer_mesh_from_soup(em_soup *soup, double max_edge, double refinement, e
         TRY(em_soup_orient(soup, &topology));
     report(&topology);
     TRY(em_mesh_assemble(soup, mesh));
-    (*mesh)->plain_checksum = borderless && borderless != em_mesh_checksum(*mesh) ? borderless : plain;
+    (*mesh)->plain_checksum = differs || (plain && plain != em_mesh_checksum(*mesh)) ? plain : 0;
     return ECHOMOT_OK;
 }
 
@@ -135,6 +127,28 @@ int em_mesh_from_arrays(em_global vertex_count, const vec3 *vertices, em_global 
     int status = em_soup_from_arrays(vertex_count, vertices, triangle_count, triangles, &soup);
     if (status == ECHOMOT_OK)
         status = em_mesh_from_soup(&soup, 0, mesh);
+    em_pool_free(&soup.pool);
+    return status;
+}
+
+/* The mesh is sound and oriented, so it needs no repair. */
+static int refine_copy(const em_mesh *mesh, double refinement, em_soup *soup, em_mesh **finer)
+{
+    double max_edge = 0;
+    bool curved;
+    TRY(em_soup_from_arrays(mesh->vertex_count, mesh->vertices, mesh->triangle_count,
+                            (const em_global(*)[3])mesh->triangles, soup));
+    TRY(em_regions_copy(&mesh->regions, mesh->triangle_count, &soup->pool, &soup->regions));
+    soup->bounds_solid = mesh->bounds_solid; /* only read */
+    TRY(em_soup_refine(soup, 0, parts_for(soup, refinement, &max_edge), &curved));
+    return em_mesh_assemble(soup, finer);
+}
+
+int em_mesh_refine(const em_mesh *mesh, double refinement, em_mesh **finer)
+{
+    *finer = NULL;
+    em_soup soup = {0};
+    const int status = refine_copy(mesh, refinement, &soup, finer);
     em_pool_free(&soup.pool);
     return status;
 }

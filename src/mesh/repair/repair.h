@@ -10,6 +10,9 @@ int em_mesh_from_soup(em_soup *soup, double max_edge, em_mesh **mesh);
 /** The same, and then makes all edges at least about `refinement` times shorter. */
 int em_finer_mesh_from_soup(em_soup *soup, double max_edge, double refinement, em_mesh **mesh);
 
+/** Cuts every edge into `refinement` parts, rounded up. It keeps the regions, but no ground and no gaps. */
+int em_mesh_refine(const em_mesh *mesh, double refinement, em_mesh **finer);
+
 /** Adds the vertices and triangles to an empty soup. */
 int em_soup_from_arrays(em_global vertex_count, const vec3 *vertices, em_global triangle_count,
                         const em_global (*triangles)[3], em_soup *soup);

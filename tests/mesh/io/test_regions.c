@@ -113,8 +113,19 @@ static void test_earlier_checksum(void)
     em_mesh_destroy(&without);
 }
 
+static void test_refining_a_mesh(void)
+{
+    em_mesh *mesh = parse(KITE, 0, 1), *finer;
+    CHECK_OK(em_mesh_refine(mesh, 1.5, &finer));
+    CHECK(finer->triangle_count == 8 && finer->rwg_count == 8);
+    check_regions(finer, "1:a=1;2:both=3;3:b=2;");
+    em_mesh_destroy(&finer);
+    em_mesh_destroy(&mesh);
+}
+
 int main(void)
 {
+    test_refining_a_mesh();
     test_reading_and_refining();
     test_writing("msh", "1:a=1;2:both=3;3:b=2;");
     test_writing("obj", "1:a=1;2:both=3;3:b=2;");
