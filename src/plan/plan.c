@@ -2,6 +2,7 @@
 
 #include "incident/sweep.h"
 #include "model/ground.h"
+#include "model/walls.h"
 #include "plan/cost/sharing.h"
 #include "plan/record.h"
 #include "plan/spectrum.h"
@@ -25,8 +26,13 @@ static int choose_method(em_plan *plan, const em_mesh *body)
 {
     const em_case *spec = plan->spec;
     em_plan_outline *outline = &plan->outline;
+    const double top = em_incident_max_frequency(plan->incident);
+    double walls;
+    TRY(em_walls_resistance(spec, body, &plan->surface, top, &walls));
     TRY(em_plan_choose_step(&plan->surface, plan->units, plan->incident, spec->step, spec->steps > 0,
                             &outline->step));
+    if (walls > 0)
+        em_plan_fit_step_to_walls(walls, plan->units, top, spec->step > 0, &outline->step);
     outline->transit = vec3_norm(plan->surface.extent) * plan->units.second;
     const double ringing = RINGING_TRANSITS * outline->transit;
     outline->expected_steps =
@@ -38,7 +44,8 @@ static int choose_method(em_plan *plan, const em_mesh *body)
     TRY(em_plan_method_choose(&spec->solver, &plan->surface, &model, outline->step / plan->units.second,
                               ringing / outline->step, &plan->method));
     em_loads *loads;
-    TRY(em_loads_create(spec, body, plan->units, outline->step, &plan->method.pool, &loads));
+    TRY(em_loads_create(spec, body, plan->units, outline->step,
+                        walls > 0 ? 2 * M_PI * top * outline->step : 0, &plan->method.pool, &loads));
     plan->method.near.loads = plan->method.counts.loads = loads;
     outline->fast = em_plan_method_is_fast(&plan->method);
     outline->checksum = em_plan_checksum(&plan->method);

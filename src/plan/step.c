@@ -1,12 +1,16 @@
 #include "plan/step.h"
 
 #include "base/log.h"
+#include "model/walls.h"
 
 /* Steps per period at the highest frequency: by default, and the fewest that draw no warning. */
 static const double STEPS_A_PERIOD = 20, LEAST_STEPS_A_PERIOD = 10;
 
 /* A pulse of more steps than these, when the mesh has set the step, draws a warning, and is refused. */
 static const double LONG_PULSE_STEPS = 5e4, MOST_PULSE_STEPS = 5e5;
+
+/* For a cavity's walls, the step is shortened to at most so many a period. */
+static const double MOST_STEPS_A_PERIOD = 100;
 
 static double mean_side(const em_surface *surface)
 {
@@ -65,4 +69,22 @@ int em_plan_choose_step(const em_surface *surface, em_units units, const em_inci
                 "refine it or set mesh.max_edge",
                 resolved, top);
     return ECHOMOT_OK;
+}
+
+void em_plan_fit_step_to_walls(double walls, em_units units, double top, bool is_given, double *step)
+{
+    const double own = units.impedance * em_march_resistance(2 * M_PI * top * *step);
+    const double needed = *step * sqrt(EM_WALL_SHARE * walls / own);
+    if (needed >= *step * (1 - 1e-9))
+        return;
+    if (!is_given && needed * top * MOST_STEPS_A_PERIOD >= 1) {
+        em_log("the step is shortened %.2g times, so that a cavity within the lossy walls has the right Q",
+               *step / needed);
+        *step = needed;
+        return;
+    }
+    em_warn("the march's own error acts as %.2g ohms a square at the top of the band, against the walls' "
+            "%.2g. If they "
+            "enclose a resonance, its frequency is right but its Q is too low, unless time.step is %.2g s",
+            own, walls, needed);
 }

@@ -14,4 +14,10 @@
 int em_plan_choose_step(const em_surface *surface, em_units units, const em_incident *incident, double given,
                         bool steps_are_given, double *chosen);
 
+/**
+ * Shortens a step that was not given until the march's own loss can be made up for in a cavity's walls, of so
+ * many ohms at the band's `top`. Warns if that would take too short a step.
+ */
+void em_plan_fit_step_to_walls(double walls, em_units units, double top, bool is_given, double *step);
+
 #endif

@@ -1,2 +1,3 @@
 echomot_unit_test(thickness)
 echomot_unit_test(damping)
+echomot_unit_test(loads)
