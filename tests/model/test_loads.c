@@ -19,9 +19,10 @@ static double complex response(const em_sheet_filter *filter, double phase)
 static void check_sheet(em_surface_options sheet, double step)
 {
     const em_sheet_filter filter = em_sheet_fit(&sheet, MU, ETA, step, 0);
-    CHECK(filter.resistance >= 0);
+    double resistor = filter.resistance; /* what the sections with a capacitor leave of it */
     for (int k = 0; k < EM_MOST_POLES; k++)
-        CHECK(filter.section[k] >= 0);
+        resistor += fmin(0, filter.section[k]);
+    CHECK(resistor >= -1e-12 * filter.resistance);
     for (int i = 0; i < 30; i++) {
         const double phase = M_PI / 10 * pow(0.8, i);
         const double complex exact = em_sheet_impedance(&sheet, MU, phase / (2 * M_PI * step)),

@@ -23,7 +23,7 @@ static double noisy(em_global row, int b, int wave)
 /* Fills left[step][wave][row] with the equation's left-hand side for a current. */
 static void apply(body *y, const em_damping *damping, int waves, current *j, double *left)
 {
-    const em_near_options options = {CFIE, 3, 3, damping};
+    const em_near_options options = {CFIE, 3, 3, damping, NULL};
     em_timers timers = {0};
     em_z1_rows z1;
     em_near *near;

@@ -5,7 +5,7 @@
 
 enum { STEPS = 56, WAVES = 18, RESUMED_AT = 47, LAGS = 64 };
 static const em_near_options OPTIONS = {
-    {.step = 0.03, .mfie_weight = 0.8, .rate = 1, .zeta = 1, .spline_order = 2}, 3, 3, NULL};
+    {.step = 0.03, .mfie_weight = 0.8, .rate = 1, .zeta = 1, .spline_order = 2}, 3, 3, NULL, NULL};
 
 typedef double field[STEPS][WAVES]; /* of a row */
 

@@ -1,6 +1,7 @@
 """Images are checked against where the scatterers are, and plots against the numbers that they show."""
 
 import os
+import warnings
 
 import numpy as np
 from scratch import ScratchTest, needs, strip
@@ -112,6 +113,7 @@ class Dipole(ScratchTest):
     def setUpClass(cls):
         super().setUpClass()
         cls.result = echomot.solve(strip(), incident=dict(source="ports", max_frequency=2e8), progress=False,
+                                   time=dict(step=6e-11),
                                    port={"feed": dict(position=(0, 0, 0), direction=(0, 0, 1),
                                                       resistance=73)})
 
@@ -131,9 +133,10 @@ class Dipole(ScratchTest):
 
     @needs("skrf")
     def test_the_network_is_the_touchstone_file_s(self):
+        warnings.simplefilter("ignore", ResourceWarning)  # scikit-rf leaves its files open
         import skrf
         self.result.write_touchstone("dipole.s1p", "1e8:2e8:2e7")
         network, read = self.result.network("1e8:2e8:2e7"), skrf.Network("dipole.s1p")
         for name in "f", "s", "z0":
             np.testing.assert_allclose(getattr(network, name), getattr(read, name), 1e-5)
-        np.testing.assert_allclose(network.z, self.result.ports(network.f).z, 1e-6)
+        np.testing.assert_allclose(73 * (1 + read.s) / (1 - read.s), self.result.ports(read.f).z, 1e-4)

@@ -2,6 +2,9 @@
 
 import csv
 import json
+import shutil
+import subprocess
+import unittest
 
 from harness import SHARED, ProgramTest
 
@@ -86,6 +89,29 @@ class MeshTest(ProgramTest):
         self.write("plate.unv", units + (self.folder / "plate.unv").read_text())
         self.assertIn("its unit is 0.001 m", self.echomot("mesh", "info", "plate.unv").stderr)
         self.assertEqual(self.echomot("mesh", "info", "plate.unv", "--unit", "mm").stderr, "")
+
+    def regions(self, *words, **options):
+        return [(r["number"], r["name"], r["triangles"]) for r in self.info(*words, **options)["regions"]]
+
+    def test_regions_are_listed_as_text(self):
+        name = 'a "%s" \\ caf\u00e9'
+        self.write("plate.obj", f"o {name}\n" + PLATE + "g tab\nv 0 0 9\nf 1 2 5\n")
+        self.assertEqual(self.regions("plate.obj", ranks=2), [(1, name, 3), (2, "tab", 1)])
+        self.assertRegex(self.echomot("mesh", "info", "plate.obj").stdout, r"region 2 +tab: 1 triangle\n")
+
+    @unittest.skipUnless(shutil.which("gmsh"), "needs gmsh")
+    def test_the_groups_that_gmsh_writes(self):
+        saves = {"a.msh": (2.2, 0), "b.msh": (2.2, 1), "c.msh": (4.1, 0), "d.msh": (4.1, 1), "e.unv": (4.1, 0)}
+        self.write("box.geo", """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Transfinite Curve{:} = 2;
+            Transfinite Surface{:}; Physical Curve("edge", 7) = {1}; Physical Surface("top lid", 7) = {6};
+            Physical Surface("all", 9) = {1:6}; Mesh 2;
+            """ + "".join(f'Mesh.MshFileVersion = {version}; Mesh.Binary = {binary}; Save "{name}";\n'
+                          for name, (version, binary) in saves.items())
+                   + 'PartitionMesh 2; Mesh.Binary = 1; Save "parts.msh";\n')
+        subprocess.run(["gmsh", "box.geo", "-parse_and_exit"], cwd=self.folder, check=True, capture_output=True)
+        for name in *saves, "parts.msh":
+            lid = "top_lid" if name == "e.unv" else "top lid"
+            self.assertEqual(self.regions(name), [(7, lid, 2), (9, "all", 12)], name)
 
     def test_refusals(self):
         self.write("plate.obj", PLATE)

@@ -9,7 +9,7 @@
 static const double EDGES_PER_EXTENT = 10;
 
 /* The chord error, or how far an edge may lie from the surface: in the body's extents, and in wavelengths. */
-static const double CHORD_IN_EXTENTS = 0.0009, CHORD_IN_WAVELENGTHS = 0.002;
+static const double CHORD_IN_EXTENTS = 0.00055, CHORD_IN_WAVELENGTHS = 0.002;
 static const double MAX_ARC = 0.63; /* radians that one edge may span: ten to a circle */
 
 /* Sizes as shares of the largest. */
@@ -130,11 +130,16 @@ static vec3 way_to(const chooser *c, em_global t, vec3 point)
     return over ? vec3_scale(vec3_dot(from, normal_of(c, t)), normal_of(c, t)) : best;
 }
 
-/* The size for the gap to the nearest surface that lies within an angle of a direction, given by its cosine.
+/*
+ * Shortens `size`, though not below `least`, for the gap to the nearest surface that lies within an angle of
+ * a direction. The angle is given by its cosine.
  */
-static double size_for_gap(const chooser *c, vec3 point, vec3 direction, double cosine)
+static double size_in_gap(const chooser *c, vec3 point, vec3 direction, double cosine, double size,
+                          double least)
 {
-    double width = c->sizes->largest / GAP_WIDTHS;
+    if (size <= least)
+        return size;
+    double width = size / GAP_WIDTHS;
     em_box_search search;
     em_box_search_start(&search, &c->triangles, em_box_around(point, width));
     for (em_global t; (t = em_box_search_next(&search)) >= 0;) {
@@ -143,7 +148,7 @@ static double size_for_gap(const chooser *c, vec3 point, vec3 direction, double 
         if (length > 1e-6 * c->sizes->largest && vec3_dot(way, direction) > cosine * length)
             width = fmin(width, length);
     }
-    return GAP_WIDTHS * width;
+    return fmax(GAP_WIDTHS * width, least);
 }
 
 static bool is_border(const chooser *c, em_global edge)
@@ -175,8 +180,8 @@ static int size_border(chooser *c, em_global edge)
     for (int i = 0; i < parts; i++) {
         const vec3 point =
             vec3_add_scaled(c->soup->vertices[em_side_tail(c->soup, side)], (i + 0.5) / parts, span);
-        const double in_gap = share < 1 ? size_for_gap(c, point, vec3_unit(ahead), 0.5) : largest;
-        TRY(ask(c, point, fmin(size, fmax(in_gap, LEAST_IN_GAP * largest))));
+        const double least = share < 1 ? LEAST_IN_GAP * largest : size;
+        TRY(ask(c, point, size_in_gap(c, point, vec3_unit(ahead), 0.5, size, least)));
     }
     return ECHOMOT_OK;
 }
@@ -190,10 +195,10 @@ static int size_triangle(chooser *c, em_global t, const face *f)
     const bool blend = 2 * f->bending < BLEND_ARC * f->border;
     const double least =
         blend ? LEAST_ON_BLEND * largest : fmin(LEAST_ON_CURVE * largest, MAX_ARC * f->area / f->bending);
-    const double in_gap = size_for_gap(c, em_soup_centre(c->soup, t), normal_of(c, t), 0.9);
-    const double size =
-        fmin(fmax(size_for_curvature(c, curvature), least), fmax(in_gap, LEAST_IN_SMOOTH_GAP * largest));
-    if (size >= largest)
+    const double alone = fmin(fmax(size_for_curvature(c, curvature), least), largest);
+    const double size = size_in_gap(c, em_soup_centre(c->soup, t), normal_of(c, t), 0.9, alone,
+                                    LEAST_IN_SMOOTH_GAP * largest);
+    if (size > 0.99 * largest)
         return ECHOMOT_OK;
     const em_global base = em_longest_side(c->soup, t);
     const vec3 tail = c->soup->vertices[em_side_tail(c->soup, base)], span = span_of(c, base);
