@@ -31,6 +31,7 @@ static int choose_method(em_plan *plan, const em_mesh *body)
     TRY(em_walls_resistance(spec, body, &plan->surface, top, &walls));
     TRY(em_plan_choose_step(&plan->surface, plan->units, plan->incident, spec->step, spec->steps > 0,
                             &outline->step));
+    TRY(em_plan_fit_step_to_wires(&plan->surface, body, plan->units, top, spec->step > 0, &outline->step));
     if (walls > 0)
         em_plan_fit_step_to_walls(walls, plan->units, top, spec->step > 0, &outline->step);
     outline->transit = vec3_norm(plan->surface.extent) * plan->units.second;

@@ -99,12 +99,42 @@ static double wires_share(const em_surface *surface, const float *sheets)
     return on_wires / all;
 }
 
+/* A tenth of a wavelength. */
+static double wire_spacing(double wavenumber)
+{
+    return fmin(0.125, 0.2 * M_PI / wavenumber);
+}
+
+/* The harmonic mean, so that the thinnest count most. A line of width w has FLAT_SHEET w / spacing sheets. */
+static double wires_width(const em_surface *surface, double spacing, const float *sheets)
+{
+    double on_wires = 0, all = 0, length = 0;
+    for (em_global t = 0; t < surface->mesh->triangle_count; t++) {
+        const double area = em_surface_triangle(surface, t).area;
+        all += area;
+        on_wires += sheets[t] < WIRE_SHEETS ? area : 0;
+        length += sheets[t] < WIRE_SHEETS ? area * FLAT_SHEET / (sheets[t] * spacing) : 0;
+    }
+    return on_wires > all / 2 ? on_wires / length : INFINITY;
+}
+
+int em_wire_width(const em_surface *surface, double wavenumber, double *width)
+{
+    em_pool scratch = {0};
+    float *sheets;
+    TRY(EM_ALLOC(&scratch, sheets, surface->mesh->triangle_count));
+    const int status = count_sheets(surface, wire_spacing(wavenumber), false, sheets);
+    *width = status == ECHOMOT_OK ? wires_width(surface, wire_spacing(wavenumber), sheets) : INFINITY;
+    em_pool_free(&scratch);
+    return status;
+}
+
 int em_wire_sensitivity(const em_surface *surface, double wavenumber, double *sensitivity)
 {
     em_pool scratch = {0};
     float *sheets;
     TRY(EM_ALLOC(&scratch, sheets, surface->mesh->triangle_count));
-    const int status = count_sheets(surface, fmin(0.125, 0.2 * M_PI / wavenumber), false, sheets);
+    const int status = count_sheets(surface, wire_spacing(wavenumber), false, sheets);
     const double share = status == ECHOMOT_OK ? wires_share(surface, sheets) : 0;
     *sensitivity = fmax(1, WIRE_SENSITIVITY * sqrt(share));
     em_pool_free(&scratch);

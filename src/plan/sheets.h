@@ -14,4 +14,7 @@ int em_count_sheets(const em_surface *surface, double spacing, float *sheets);
  */
 int em_wire_sensitivity(const em_surface *surface, double wavenumber, double *sensitivity);
 
+/** The width of the strips, or the girth of the wires, that make up most of the area; otherwise infinity. */
+int em_wire_width(const em_surface *surface, double wavenumber, double *width);
+
 #endif

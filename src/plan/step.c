@@ -1,7 +1,9 @@
 #include "plan/step.h"
 
 #include "base/log.h"
+#include "model/gaps.h"
 #include "model/walls.h"
+#include "plan/sheets.h"
 
 /* Steps per period at the highest frequency: by default, and the fewest that draw no warning. */
 static const double STEPS_A_PERIOD = 20, LEAST_STEPS_A_PERIOD = 10;
@@ -11,6 +13,12 @@ static const double LONG_PULSE_STEPS = 5e4, MOST_PULSE_STEPS = 5e5;
 
 /* For a cavity's walls, the step is shortened to at most so many a period. */
 static const double MOST_STEPS_A_PERIOD = 100;
+
+/*
+ * The most ohms that the march may add to a half-wave dipole at the top of the band: at a port, and under a
+ * wave, where they take 0.1 dB each off the resonant echo. No step is shortened beyond WIRE_STEPS_A_PERIOD.
+ */
+static const double PORT_OHMS = 2.5, WIRE_OHMS = 4, WIRE_STEPS_A_PERIOD = 300;
 
 static double mean_side(const em_surface *surface)
 {
@@ -68,6 +76,55 @@ int em_plan_choose_step(const em_surface *surface, em_units units, const em_inci
         em_warn("the mesh is too coarse for the pulse: it resolves %.3g Hz and the band reaches %.3g Hz; "
                 "refine it or set mesh.max_edge",
                 resolved, top);
+    return ECHOMOT_OK;
+}
+
+/* doc/theory.md, "Thin wires". All in the solver's units, but for the answer. */
+static double dipole_ohms(double step, double width, double wavenumber)
+{
+    return 47 * wavenumber * step * log1p(step / width);
+}
+
+static double step_for_ohms(double step, double width, double wavenumber, double ohms)
+{
+    while (dipole_ohms(step, width, wavenumber) > ohms && step * wavenumber * WIRE_STEPS_A_PERIOD > 2 * M_PI)
+        step *= 0.98;
+    return step;
+}
+
+/* In metres. */
+static double narrowest_gap(const em_mesh *body)
+{
+    double least = INFINITY;
+    for (em_global first = 0, end; first < body->gap_count; first = end) {
+        double width = 0;
+        end = em_gap_end(body, first);
+        for (em_global k = first; k < end; k++)
+            width += fabs(body->gaps[k].length);
+        least = fmin(least, width);
+    }
+    return least;
+}
+
+int em_plan_fit_step_to_wires(const em_surface *surface, const em_mesh *body, em_units units, double top,
+                              bool is_given, double *step)
+{
+    const double wavenumber = 2 * M_PI * top * units.second, before = *step / units.second;
+    double width;
+    TRY(em_wire_width(surface, wavenumber, &width));
+    const bool has_ports = body->gap_count > 0;
+    width = fmin(width, narrowest_gap(body) / surface->length);
+    const double needed = step_for_ohms(before, width, wavenumber, has_ports ? PORT_OHMS : WIRE_OHMS);
+    if (!is_given && needed < before) {
+        em_log("the step is shortened %.2g times, for strips or wires %.2g m round or wide", before / needed,
+               width * surface->length);
+        *step = needed * units.second;
+    }
+    const double ohms = dipole_ohms(*step / units.second, width, wavenumber);
+    if (has_ports && ohms > 2 * PORT_OHMS)
+        em_warn("on strips or wires %.2g m round or wide, the march's own error adds about %.2g ohms to a "
+                "half-wave dipole at the top of the band; a shorter time.step lowers that",
+                width * surface->length, ohms);
     return ECHOMOT_OK;
 }
 

@@ -15,6 +15,13 @@ int em_plan_choose_step(const em_surface *surface, em_units units, const em_inci
                         bool steps_are_given, double *chosen);
 
 /**
+ * Shortens a step that was not given until the march's own loss on thin strips and wires is small: on those
+ * that ports cut, and on a body that is mostly such. Warns if the step stays too long for a port.
+ */
+int em_plan_fit_step_to_wires(const em_surface *surface, const em_mesh *body, em_units units, double top,
+                              bool is_given, double *step);
+
+/**
  * Shortens a step that was not given until the march's own loss can be made up for in a cavity's walls, of so
  * many ohms at the band's `top`. Warns if that would take too short a step.
  */

@@ -3,7 +3,7 @@
 #define EM_STORE_BODY_H
 
 #include "mesh/mesh.h"
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 int em_body_define(em_h5 *file, const em_mesh *mesh);
 

@@ -1,7 +1,7 @@
 #include "store/checkpoint.h"
 
 #include "base/ranks/replica.h"
-#include "store/h5_shares.h"
+#include "store/h5/shares.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #define EM_COST_H
 
 #include "base/timers.h"
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 /** Each quantity has its minimum, mean and maximum over the ranks. */
 enum { EM_MIN, EM_MEAN, EM_MAX, EM_STATISTICS };

@@ -4,7 +4,7 @@
 
 #include "base/share.h"
 #include "base/spline.h"
-#include "store/h5_file.h"
+#include "store/h5/file.h"
 #include "store/identity.h"
 
 #define EM_RESULT_FORMAT "echomot result"

@@ -3,7 +3,7 @@
 #define EM_IDENTITY_H
 
 #include "mesh/mesh.h"
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 /** All that a current depends on. A result and its checkpoint each hold a copy. */
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include "store/body.h"
 #include "store/cost.h"
-#include "store/h5_shares.h"
+#include "store/h5/shares.h"
 #include "store/summary.h"
 
 #include <string.h>

@@ -171,7 +171,7 @@ static const char *random_value(const em_key *key, uint64_t *seed)
     case EM_VALUE_LIST:
         return em_text_format(&pool, "0 0 %.17g 1 %.17g %.17g 3 0", x, y, x);
     default:
-        return em_text_format(&pool, key->type == EM_VALUE_BYTES ? "%.17gG" : "%.17g", x);
+        return em_text_format(&pool, key->type == EM_VALUE_BYTES ? "%.17gG" : "%.17g", fmax(0, key->low) + x);
     }
 }
 
@@ -198,8 +198,10 @@ static void test_round_trips(uint64_t seed, const char *pulse, const char *value
     CHECK_OK(em_case_create(&draft));
     CHECK_OK(em_case_set(draft, pulse, value));
     int valid = 0;
-    for (int trial = 0; trial < 100; trial++) {
+    for (int trial = 0; trial < 120; trial++) {
         const em_key *key = &em_keys[(int)random_between(&seed, 0, em_key_count)];
+        if (key->part) /* named sections have a test of their own */
+            continue;
         const em_case_entry before = draft->entries[key - em_keys];
         CHECK_OK(em_case_set(draft, em_text_format(&pool, "%s.%s", key->section, key->name),
                              random_value(key, &seed)));
@@ -212,12 +214,30 @@ static void test_round_trips(uint64_t seed, const char *pulse, const char *value
         em_case *again = parsed(text);
         CHECK_OK(em_case_compare(spec, again));
         for (int k = 0; k < em_key_count; k++)
-            check_same_field(&em_keys[k], spec, again);
+            if (!em_keys[k].part)
+                check_same_field(&em_keys[k], spec, again);
         check_same(text_of(again), text_of(spec));
         valid++;
     }
     CHECK(valid >= 50);
     em_case_destroy(&draft);
+}
+
+static void test_named_sections_round_trip(void)
+{
+    em_case *spec =
+        parsed(PULSE "[port.\"b #]1\"]\nposition = 1 2 3\ndirection = 0 0 1\nresistance = 75\n"
+                     "[surface.left wing]\nconductivity = 1e7\nthickness = 1e-5\n"
+                     "[port.a]\nposition = 0 0 0\ndirection = 1 0 0\n[surface]\ninductance = 1e-9\n");
+    char *text = NULL;
+    CHECK_OK(em_case_text(spec, &pool, &text));
+    em_case *again = parsed(text);
+    CHECK_OK(em_case_compare(spec, again));
+    CHECK(again->port_count == 2 && again->surface_count == 2);
+    check_same(again->ports[0].name, "b #]1");
+    CHECK(again->ports[0].resistance == 75 && again->ports[1].resistance == 50);
+    CHECK(again->surfaces[0].thickness == 1e-5 && again->surfaces[1].inductance == 1e-9);
+    check_same(text_of(again), text_of(spec));
 }
 
 static void test_either_name_overrides_the_other(void)
@@ -310,6 +330,7 @@ int main(int argc, char **argv)
     test_spellings();
     test_refusals();
     test_overrides();
+    test_named_sections_round_trip();
     test_either_name_overrides_the_other();
     test_round_trips(1, "incident.sigma", "0.1");
     test_round_trips(2, "incident.max_frequency", "3e9");

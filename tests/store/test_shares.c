@@ -1,8 +1,8 @@
 /* Shares reach the file and come back through one, some or all ranks, and one writer's failure reaches all.
  */
 #include "base/share.h"
-#include "store/h5_file.h"
-#include "store/h5_shares.h"
+#include "store/h5/file.h"
+#include "store/h5/shares.h"
 #include "support/check.h"
 
 #include <signal.h>

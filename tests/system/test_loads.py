@@ -1,5 +1,6 @@
 """Sheets, the ground plane, ports' gaps, and the step and double exponential waveforms."""
 
+import shutil
 import sys
 
 import h5py
@@ -66,15 +67,28 @@ class Sheets(LoadTest):
                           "--phi", "0,90")
         return sheets.shell_errors(rows, sizes, impedances)
 
-    def test_shells_match_the_series(self):
-        vertices, triangles = self.sphere(6)
-        corners = vertices[triangles]
-        volume = abs(np.linalg.det(corners).sum()) / 6
+    def round_sphere(self, divisions):
+        """Its facets hold the true sphere's volume."""
+        vertices, triangles = self.sphere(divisions)
+        volume = abs(np.linalg.det(vertices[triangles]).sum()) / 6
         self.write("sphere.off", off_text(vertices * (np.pi / 6 / volume) ** (1 / 3), triangles))
+
+    def test_an_inductive_shell_converges_to_the_series(self):
+        """At ka = 2 a surface wave resonates on it, which multiplies the mesh's error."""
+        sizes, errors = np.array([0.5, 1, 2]), []
+        for divisions in 6, 12:
+            self.round_sphere(divisions)
+            errors.append(self.shell_errors("resistance = 100; inductance = 2e-7", sizes,
+                                            100 + 4e-7j * np.pi * frequency_of(sizes)))
+        self.assertLess(errors[0][:2].max(), 0.05)
+        self.assertLess(errors[1][2], min(0.3, errors[0][2] / 2.5))
+
+    def test_shells_match_the_series(self):
+        self.round_sphere(6)
         sizes = np.array([0.5, 1, 2])
         s = 2j * np.pi * frequency_of(sizes)
-        self.assertLess(self.shell_errors("resistance = 188", sizes, 188 + 0 * s, solver_method="fmm").max(), 0.2)
-        self.assertLess(self.shell_errors("resistance = 100; inductance = 2e-7", sizes, 100 + 2e-7 * s).max(), 0.2)
+        errors = self.shell_errors("resistance = 188", sizes, 188 + 0 * s, solver_method="fmm")
+        self.assertLess(errors.max(), 0.2)
         decay = np.sqrt(s * IMPEDANCE / LIGHT_SPEED * 0.05)
         self.assertLess(self.shell_errors("conductivity = 0.05; thickness = 0.2", sizes,
                                           decay / 0.05 / np.tanh(0.2 * decay)).max(), 0.2)
@@ -140,6 +154,13 @@ class Ground(LoadTest):
         for wave in 0, 1:
             self.assert_close(self.read("all", f"waves/{wave}/J"), self.read("whole", f"waves/{wave}/J"), 1e-4)
 
+    def test_files_of_format_version_2_open_and_resume(self):
+        shutil.copytree(SOURCE / "tests/store/fixtures/loads", self.folder, dirs_exist_ok=True)
+        self.assertEqual(len(self.table("ports", "loads.h5", "--frequency", "1e8,2e8")), 2)
+        self.run_case("loads", result="whole", time_steps=200)
+        self.assertIn("resumed at step 50", self.run_case("loads", "--restart", time_steps=200))
+        self.assert_close(self.read("loads"), self.read("whole"), 1e-4)
+
     def test_refusals(self):
         for key, cause in (("ground.z=0.1", "goes through the ground"), ("incident.theta=100", "below the ground"),
                            ("incident.position=1 1 -1", "below the ground"),
@@ -177,6 +198,18 @@ class Gaps(LoadTest):
         self.gap(np.concatenate([strip(-1, -0.01, 5), strip(0.01, 1, 5)]), "0 0 0", saying="the metal ends")
         self.gap(strip(-1, 1, 10), "0 0 0", more="[port.q]; position = 0 0 0.01; direction = 0 0 1",
                  saying="'p' and 'q' lie on the same edges")
+
+
+class ThinWires(LoadTest):
+    def test_the_default_step_is_short_enough_for_a_strip(self):
+        """Its mesh and band alone would allow a step that takes a decibel off the resonant echo."""
+        self.write_obj("strip.obj", all=grid(lambda u, v: (0.01 * v, 0, u), 16, 1))
+        self.case("strip", "[mesh]; file = strip.obj; [incident]; theta = 90; max_frequency = 2e8")
+        self.assertIn("the step is shortened", self.run_case("strip"))
+        self.run_case("strip", result="fine", time_step=1e-11)
+        found, fine = (self.table("rcs", f"{name}.h5", "--frequency", "1.3e8:1.6e8:2e6", "--monostatic")
+                       ["rcs_theta_dbsm"].max() for name in ("strip", "fine"))
+        self.assertAlmostEqual(found, fine, delta=0.3)
 
 
 class Waveforms(LoadTest):

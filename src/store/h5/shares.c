@@ -1,7 +1,7 @@
-#include "store/h5_shares.h"
+#include "store/h5/shares.h"
 
 #include "base/ranks/group.h"
-#include "store/h5_file.h"
+#include "store/h5/file.h"
 
 /* A group's part of a transfer. */
 typedef struct {

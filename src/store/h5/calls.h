@@ -1,12 +1,12 @@
 /*
- * What h5.c and h5_file.c share. An HDF5 call fails if it is given a bad handle, so their functions make
+ * What h5.c and file.c share. An HDF5 call fails if it is given a bad handle, so their functions make
  * several calls in turn and check only the last. QUIETLY turns off HDF5's printing of errors until the end of
  * the scope, and a HANDLE is closed there.
  */
 #ifndef EM_H5_CALLS_H
 #define EM_H5_CALLS_H
 
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 #include <errno.h>
 #include <string.h>

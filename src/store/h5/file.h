@@ -6,7 +6,7 @@
 #ifndef EM_H5_FILE_H
 #define EM_H5_FILE_H
 
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 /** Defines the contents of a new file, on one process. */
 typedef int em_h5_builder(em_h5 *file, const void *context);

@@ -1,6 +1,6 @@
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
-#include "store/h5_calls.h"
+#include "store/h5/calls.h"
 
 static hid_t native(em_h5_type type)
 {

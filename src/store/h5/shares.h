@@ -6,7 +6,7 @@
 #ifndef EM_H5_SHARES_H
 #define EM_H5_SHARES_H
 
-#include "store/h5.h"
+#include "store/h5/h5.h"
 
 /** A box that spans the whole of the axis that is shared. A rank's data is that box, cut to its share. */
 typedef struct {

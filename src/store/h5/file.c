@@ -1,7 +1,7 @@
-#include "store/h5_file.h"
+#include "store/h5/file.h"
 
 #include "base/ranks/deadline.h"
-#include "store/h5_calls.h"
+#include "store/h5/calls.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
