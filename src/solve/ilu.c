@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 /*
- * Entries of the unit-diagonal factors below this are dropped: they cost more time than they save in
+ * Entries below this share of their factor's diagonal are dropped: they cost more time than they save in
  * iterations.
  */
 static const double NEGLIGIBLE = 1e-3;
@@ -36,54 +36,89 @@ static void eliminate(const factors *f, PetscInt *place)
     }
 }
 
-static int keep_triangle(const factors *f, bool upper, em_pool *pool, em_csr *kept)
+static bool is_kept(const factors *f, PetscInt row, PetscInt e)
 {
-    *kept = (em_csr){.rows = (em_local)f->rows};
-    size_t room = 0, used = 0;
-    for (PetscInt row = 0; row < f->rows; row++)
-        room += (size_t)(upper ? f->start[row + 1] - f->diagonal[row] : f->diagonal[row] - f->start[row]) +
-                EM_ROW_PADDING;
-    TRY(EM_ALLOC(pool, kept->start, f->rows + 1));
-    TRY(EM_ALLOC(pool, kept->column, room));
-    TRY(EM_ALLOC(pool, kept->value, room));
-    for (PetscInt i = 0; i < f->rows; i++) {
-        /*
-         * The column farthest from the diagonal comes first, so that substitution needs its latest result
-         * last.
-         */
-        const PetscInt row = upper ? f->rows - 1 - i : i, step = upper ? -1 : 1;
-        const double scale = upper ? 1 / f->value[f->diagonal[row]] : 1;
-        for (PetscInt e = upper ? f->start[row + 1] - 1 : f->start[row]; e != f->diagonal[row]; e += step)
-            if (fabs(scale * f->value[e]) > NEGLIGIBLE) {
-                kept->column[used] = (em_local)f->column[e];
-                kept->value[used++] = (float)(scale * f->value[e]);
-            }
-        for (; used % EM_ROW_PADDING != 0; used++)
-            kept->column[used] = kept->column[kept->start[i]];
-        kept->start[i + 1] = used;
+    return fabs(f->value[e]) > NEGLIGIBLE * (e < f->diagonal[row] ? 1 : fabs(f->value[f->diagonal[row]]));
+}
+
+static void append(em_csr *kept, em_local column, double value)
+{
+    const size_t at = kept->start[kept->rows + 1]++;
+    kept->column[at] = column, kept->value[at] = (float)value;
+}
+
+static void end_row(em_csr *kept)
+{
+    kept->rows++;
+    kept->start[kept->rows + 1] = kept->start[kept->rows];
+}
+
+/* Appends what a group's rows of L or U have outside their diagonal block, and puts the rest in `block`. */
+static void split_group(const factors *f, bool upper, em_local first, double (*block)[EM_GROUP_ROWS],
+                        em_csr *kept)
+{
+    for (em_local row = first; row < first + EM_GROUP_ROWS; row++, end_row(kept)) {
+        block[row - first][row - first] = upper && row < f->rows ? f->value[f->diagonal[row]] : 1;
+        if (row >= f->rows)
+            continue;
+        for (PetscInt e = upper ? f->diagonal[row] + 1 : f->start[row];
+             e < (upper ? f->start[row + 1] : f->diagonal[row]); e++) {
+            const em_local column = (em_local)f->column[e];
+            if (column >= first && column < first + EM_GROUP_ROWS)
+                block[row - first][column - first] = f->value[e];
+            else if (is_kept(f, row, e))
+                append(kept, column, f->value[e]);
+        }
     }
-    return ECHOMOT_OK;
+}
+
+static void append_inverse(double (*block)[EM_GROUP_ROWS], bool upper, em_local first, em_csr *kept)
+{
+    double inverse[EM_GROUP_ROWS][EM_GROUP_ROWS] = {{0}};
+    for (int n = 0; n < EM_GROUP_ROWS; n++) {
+        const int i = upper ? EM_GROUP_ROWS - 1 - n : n;
+        inverse[i][i] = 1 / block[i][i];
+        for (int k = upper ? i + 1 : 0; k < (upper ? EM_GROUP_ROWS : i); k++)
+            for (int j = 0; j < EM_GROUP_ROWS; j++)
+                inverse[i][j] -= block[i][k] / block[i][i] * inverse[k][j];
+    }
+    for (int i = 0; i < EM_GROUP_ROWS; i++, end_row(kept))
+        for (int j = 0; j < EM_GROUP_ROWS; j++)
+            if (inverse[i][j] != 0)
+                append(kept, first + j, inverse[i][j]);
+}
+
+static int factor(factors *f, em_pool *scratch, em_pool *pool, em_sparse *ilu)
+{
+    PetscInt *place;
+    TRY(EM_ALLOC(scratch, f->diagonal, f->rows));
+    TRY(EM_ALLOC(scratch, place, f->rows));
+    eliminate(f, place);
+    em_csr kept = {.columns = em_round_up((em_local)f->rows, EM_GROUP_ROWS)};
+    const size_t room = (size_t)f->start[f->rows] + (EM_GROUP_ROWS + 1) * (size_t)kept.columns;
+    TRY(EM_ALLOC(scratch, kept.start, 4 * (size_t)kept.columns + 2));
+    TRY(EM_ALLOC(scratch, kept.column, room));
+    TRY(EM_ALLOC(scratch, kept.value, room));
+    for (int upper = 0; upper < 2; upper++)
+        for (em_local done = 0; done < kept.columns; done += EM_GROUP_ROWS) {
+            const em_local first = upper ? kept.columns - EM_GROUP_ROWS - done : done;
+            double block[EM_GROUP_ROWS][EM_GROUP_ROWS] = {{0}};
+            split_group(f, upper, first, block, &kept);
+            append_inverse(block, upper, first, &kept);
+        }
+    return em_sparse_create(&kept, pool, ilu);
 }
 
 int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, double *value, em_pool *pool,
-                  em_ilu *ilu)
+                  em_sparse *ilu)
 {
-    factors f = {rows, start, column, value, NULL};
-    PetscInt *place;
-    TRY(EM_ALLOC(pool, f.diagonal, rows));
-    TRY(EM_ALLOC(pool, place, rows));
-    TRY(EM_ALLOC(pool, ilu->scale, rows));
-    eliminate(&f, place);
-    for (PetscInt row = 0; row < rows; row++)
-        ilu->scale[row] = (float)(1 / value[f.diagonal[row]]);
-    TRY(keep_triangle(&f, false, pool, &ilu->lower));
-    TRY(keep_triangle(&f, true, pool, &ilu->upper));
-    em_pool_release(pool, place);
-    em_pool_release(pool, f.diagonal);
-    return ECHOMOT_OK;
+    em_pool scratch = {0};
+    const int status = factor(&(factors){rows, start, column, value, NULL}, &scratch, pool, ilu);
+    em_pool_free(&scratch);
+    return status;
 }
 
 double em_ilu_bytes(double rows, double entries)
 {
-    return 2 * em_csr_bytes(rows, (entries - rows) / 2) + sizeof(float) * rows;
+    return em_sparse_bytes(4 * rows, entries + EM_GROUP_ROWS * rows / 2);
 }

@@ -6,21 +6,16 @@
 #define EM_ILU_H
 
 #include "base/pool.h"
-#include "solve/csr.h"
+#include "solve/sparse.h"
 
 #include <petscsystypes.h>
 
-typedef struct {
-    em_csr lower, upper;
-    float *scale;
-} em_ilu;
-
 /**
  * Factors a matrix with ascending columns, without fill, and overwrites `value`. Negligible entries are
- * dropped.
+ * dropped. The factors are in the form that the kernel `substitute` takes.
  */
 int em_ilu_factor(PetscInt rows, const PetscInt *start, const PetscInt *column, double *value, em_pool *pool,
-                  em_ilu *ilu);
+                  em_sparse *ilu);
 
 /** The memory of the factors, if no entry is dropped. */
 double em_ilu_bytes(double rows, double entries);

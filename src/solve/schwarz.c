@@ -11,13 +11,13 @@ typedef struct {
     em_local first, end; /* its own rows */
     em_local size, own;  /* of the factors, and where its own rows start in them */
     em_local *listed;    /* by row of the factors: its place among the columns */
-    em_ilu ilu;
+    em_sparse ilu;
     double *x;
 } part;
 
 struct em_schwarz {
     em_pool pool;
-    const em_csr_kernels *kernels;
+    const em_sparse_kernels *kernels;
     int waves, part_count;
     part *parts;
 };
@@ -27,7 +27,7 @@ static int list_part(part *p, const em_z1_rows *rows, const em_z1_layout *layout
     PetscInt *indices;
     TRY(em_z1_rows_columns(rows, layout->offset, p->first, p->end, &p->pool, &p->listed, &p->size));
     TRY(EM_ALLOC(&p->pool, indices, p->size));
-    TRY(EM_ALLOC(&p->pool, p->x, (size_t)p->size * (size_t)layout->waves));
+    TRY(EM_ALLOC(&p->pool, p->x, (size_t)em_round_up(p->size, EM_GROUP_ROWS) * (size_t)layout->waves));
     p->own = em_lower_bound(p->listed, p->size, layout->offset + p->first);
     for (em_local row = 0; row < p->size; row++) {
         indices[row] = p->listed[row];
@@ -84,7 +84,7 @@ int em_schwarz_create(Mat matrix, const em_z1_rows *rows, const em_z1_layout *la
 {
     MPI_Comm comm = PetscObjectComm((PetscObject)matrix);
     IS *sets = NULL;
-    int status = EM_CREATE(*schwarz, .kernels = EM_ISA_PICK(em_csr_kernel, em_cpu_isa()),
+    int status = EM_CREATE(*schwarz, .kernels = EM_ISA_PICK(em_sparse_kernel, em_cpu_isa()),
                            .waves = layout->waves, .part_count = layout->parts);
     if (status == ECHOMOT_OK)
         status = list_parts(*schwarz, rows, layout, &sets);
@@ -116,7 +116,7 @@ void em_schwarz_apply(const em_schwarz *schwarz, const double *listed, double *o
             memcpy(p->x + (size_t)row * waves, listed + (size_t)p->listed[row] * waves,
                    (size_t)run * waves * sizeof *p->x);
         }
-        schwarz->kernels->substitute(&p->ilu.lower, &p->ilu.upper, p->ilu.scale, schwarz->waves, p->x);
+        schwarz->kernels->substitute(&p->ilu, schwarz->waves, p->x);
         if (p->end > p->first)
             memcpy(out + (size_t)p->first * waves, p->x + (size_t)p->own * waves,
                    (size_t)(p->end - p->first) * waves * sizeof *out);

@@ -1,10 +1,10 @@
 #include "solve/z1.h"
 
 #include "base/sort.h"
-#include "solve/csr.h"
 #include "solve/petsc_options.h"
 #include "solve/petsc_status.h"
 #include "solve/schwarz.h"
+#include "solve/sparse.h"
 #include "tree/halo.h"
 
 #include <omp.h>
@@ -12,9 +12,9 @@
 
 struct em_z1 {
     MPI_Comm comm;
-    const em_csr_kernels *kernels;
+    const em_sparse_kernels *kernels;
     em_z1_layout layout;
-    em_csr matrix;
+    em_sparse matrix;
     em_halo *halo;
     double *listed; /* a vector's values at this rank's columns, ghosts included */
     em_schwarz *schwarz;
@@ -42,7 +42,8 @@ static PetscErrorCode multiply(Mat shell, Vec x, Vec y)
     PetscCall(VecGetArrayWrite(y, &out));
 #pragma omp parallel for
     for (int i = 0; i < z1->layout.parts; i++)
-        z1->kernels->multiply(&z1->matrix, z1->layout.start[i], z1->layout.start[i + 1], z1->layout.waves,
+        z1->kernels->multiply(&z1->matrix, em_divide_up(z1->layout.start[i], EM_GROUP_ROWS),
+                              em_divide_up(z1->layout.start[i + 1], EM_GROUP_ROWS), z1->layout.waves,
                               z1->listed, out);
     return VecRestoreArrayWrite(y, &out);
 }
@@ -75,37 +76,36 @@ static int scale_rows(const em_z1_rows *rows, em_global offset, double *row_scal
     return ECHOMOT_OK;
 }
 
+static int copy_entries(em_z1 *z1, const em_z1_rows *rows, const double *row_scale, em_pool *scratch,
+                        em_pool *pool)
+{
+    em_csr a = {.rows = rows->rows, .columns = z1->layout.column_count, .start = rows->start};
+    TRY(EM_ALLOC(scratch, a.column, a.start[a.rows]));
+    TRY(EM_ALLOC(scratch, a.value, a.start[a.rows]));
+#pragma omp parallel for
+    for (em_local row = 0; row < a.rows; row++)
+        for (size_t e = a.start[row]; e < a.start[row + 1]; e++) {
+            a.column[e] = em_lower_bound(z1->layout.columns, a.columns, rows->column[e]);
+            a.value[e] = (float)(rows->value[e] * row_scale[row]);
+        }
+    return em_sparse_create(&a, pool, &z1->matrix);
+}
+
 static int copy_matrix(em_z1 *z1, const em_z1_rows *rows, double *row_scale, em_pool *pool)
 {
-    em_csr *a = &z1->matrix;
     const em_global offset = z1->layout.offset;
     TRY(scale_rows(rows, offset, row_scale));
     TRY(em_z1_rows_columns(rows, offset, 0, rows->rows, pool, &z1->layout.columns, &z1->layout.column_count));
-    a->rows = rows->rows;
-    TRY(EM_ALLOC(pool, a->start, a->rows + 1));
-    for (em_local row = 0; row < a->rows; row++)
-        a->start[row + 1] =
-            a->start[row] +
-            (size_t)em_round_up((int)(rows->start[row + 1] - rows->start[row]), EM_ROW_PADDING);
-    TRY(EM_ALLOC(pool, a->column, a->start[a->rows]));
-    TRY(EM_ALLOC(pool, a->value, a->start[a->rows]));
-#pragma omp parallel for
-    for (em_local row = 0; row < a->rows; row++)
-        for (size_t e = rows->start[row], to = a->start[row]; to < a->start[row + 1]; e++, to++) {
-            const bool padding = e >= rows->start[row + 1];
-            a->column[to] =
-                padding ? a->column[to - 1]
-                        : em_lower_bound(z1->layout.columns, z1->layout.column_count, rows->column[e]);
-            a->value[to] = padding ? 0 : (float)(rows->value[e] * row_scale[row]);
-        }
     TRY(EM_ALLOC(pool, z1->listed, (size_t)z1->layout.column_count * (size_t)z1->layout.waves));
-    return ECHOMOT_OK;
+    em_pool scratch = {0};
+    const int status = copy_entries(z1, rows, row_scale, &scratch, pool);
+    em_pool_free(&scratch);
+    return status;
 }
 
 /* Divides the rows so that each thread gets about the same number of entries. */
-static int divide_rows(em_z1 *z1, em_pool *pool)
+static int divide_rows(em_z1 *z1, const em_z1_rows *a, em_pool *pool)
 {
-    const em_csr *a = &z1->matrix;
     const size_t parts = (size_t)z1->layout.parts;
     TRY(EM_ALLOC(pool, z1->layout.start, parts + 1));
     em_local row = 0;
@@ -202,7 +202,7 @@ static int offer(em_z1 *z1, const em_z1_rows *rows, KSP ksp)
 em_footprint em_z1_footprint(double rows, double entries)
 {
     const double copy = (sizeof(em_global) + sizeof(double)) * entries;
-    const em_footprint f = {.shared = em_csr_bytes(rows, entries) + sizeof(em_global) * rows,
+    const em_footprint f = {.shared = em_sparse_bytes(rows, entries) + sizeof(em_global) * rows,
                             .wave = sizeof(double) * rows,
                             .setup = em_z1_rows_bytes(entries) + 3 * copy};
     return em_footprint_sum(f, em_schwarz_footprint(rows, entries));
@@ -217,10 +217,10 @@ int em_z1_create(KSP ksp, const em_global *row_start, const em_z1_rows *rows, in
     TRY(em_agree(comm, EM_ALLOC(pool, *z1, 1)));
     em_z1 *z = *z1;
     *z = (em_z1){.comm = comm,
-                 .kernels = EM_ISA_PICK(em_csr_kernel, em_cpu_isa()),
+                 .kernels = EM_ISA_PICK(em_sparse_kernel, em_cpu_isa()),
                  .layout = {.offset = row_start[rank], .parts = omp_get_max_threads(), .waves = waves}};
     TRY(em_agree(comm, copy_matrix(z, rows, row_scale, pool)));
-    TRY(em_agree(comm, divide_rows(z, pool)));
+    TRY(em_agree(comm, divide_rows(z, rows, pool)));
     TRY(em_halo_create(comm, row_start, z->layout.columns, z->layout.column_count, 2 * (size_t)waves, cost,
                        pool, &z->halo));
     em_pool scratch = {0};

@@ -6,21 +6,21 @@
 
 static const double ROUNDING = 1e-6; /* the factors are kept in single precision */
 
-static em_ilu factor(const dense *a, em_pool *pool)
+static em_sparse factor(const dense *a, em_pool *pool)
 {
     compressed c = compress(a, 0, a->rows);
-    em_ilu ilu;
+    em_sparse ilu;
     CHECK_OK(em_ilu_factor(a->rows, c.start, c.column, c.value, pool, &ilu));
     return ilu;
 }
 
 static double *applied(em_isa isa, const dense *a, int waves, const double *right, em_pool *pool)
 {
-    const em_ilu ilu = factor(a, pool);
+    const em_sparse ilu = factor(a, pool);
     double *x;
-    CHECK_OK(EM_ALLOC(pool, x, a->rows * waves));
+    CHECK_OK(EM_ALLOC(pool, x, em_round_up(a->rows, EM_GROUP_ROWS) * waves));
     memcpy(x, right, (size_t)(a->rows * waves) * sizeof *x);
-    EM_ISA_PICK(em_csr_kernel, isa)->substitute(&ilu.lower, &ilu.upper, ilu.scale, waves, x);
+    EM_ISA_PICK(em_sparse_kernel, isa)->substitute(&ilu, waves, x);
     return x;
 }
 
@@ -45,8 +45,12 @@ static void check_band_is_solved(em_isa isa, int rows, int waves, uint64_t *seed
 
 static void check_negligible_entries_are_dropped(em_pool *pool)
 {
-    const em_ilu ilu = factor(&(dense){3, {{2, 1e-6, 0}, {1e-6, 2, 0}, {0, 0.1, 2}}}, pool);
-    CHECK(ilu.upper.start[3] == 0 && ilu.lower.start[2] == 0 && ilu.lower.start[3] == EM_ROW_PADDING);
+    dense a = {.rows = 2 * EM_GROUP_ROWS};
+    for (int i = 0; i < a.rows; i++)
+        a.at[i][i] = 2;
+    a.at[0][20] = a.at[20][0] = 1e-6, a.at[21][1] = 0.1;
+    const em_sparse ilu = factor(&a, pool);
+    CHECK(ilu.vector_start[ilu.rows / EM_GROUP_ROWS] == 2 * (size_t)a.rows + 1);
 }
 
 /* The second pivot is 0 and is taken as 1, which makes these the factors of {{1, 2}, {2, 5}}. */
