@@ -1,6 +1,6 @@
 /*
- * echomot: transient electromagnetic scattering from perfect conductors. It solves a time-domain integral
- * equation by the method of moments, with RWG functions and marching on in time.
+ * echomot: transient electromagnetic scattering and radiation by conductors. It solves a time-domain
+ * integral equation by the method of moments, with RWG functions and marching on in time.
  */
 #ifndef ECHOMOT_H
 #define ECHOMOT_H
@@ -141,7 +141,8 @@ typedef struct echomot_run echomot_run;
 
 /**
  * Checks and copies the case, and loads its mesh. If `mesh` is given, every rank must pass the same one; it
- * takes the place of the case's, and must outlive the run. No file is written before the first step.
+ * takes the place of the case's, and must outlive the run. Of the [mesh] keys only `refinement` applies to
+ * it. No file is written before the first step.
  */
 ECHOMOT_API int echomot_run_create(MPI_Comm comm, const echomot_case *spec, const echomot_mesh *mesh,
                                    echomot_run **run);
@@ -228,6 +229,9 @@ ECHOMOT_API int echomot_result_open(MPI_Comm comm, const char *path, echomot_res
 
 /** Closes the file and clears the handle, which may be empty. */
 ECHOMOT_API void echomot_result_close(echomot_result **result);
+
+/** The file's absolute path, which lasts as long as the result. */
+ECHOMOT_API const char *echomot_result_file(const echomot_result *result);
 
 ECHOMOT_API int echomot_result_wave_count(const echomot_result *result);
 ECHOMOT_API int64_t echomot_result_triangle_count(const echomot_result *result);
@@ -381,6 +385,34 @@ ECHOMOT_API int echomot_series_table(const echomot_series *series, int observer,
 
 /** Frees the series and clears the handle, which may be empty. */
 ECHOMOT_API void echomot_series_destroy(echomot_series **series);
+
+/* ---- Convergence ---- */
+
+/**
+ * Collective. Solves a case, with `mesh` as for echomot_run_create, and solves it again into NAME.finer.h5
+ * with edges and a step at least `refinement` times shorter: 1.1 to 4, or 0 for 1.5. Either result is reused
+ * if it holds the same case, and resumed if it is unfinished. The caller closes both. Unless frequency_count
+ * is 0, it fills `change` as echomot_result_change does.
+ *
+ * A CAD file is meshed again, and second-order elements are split on their curved surface. Flat triangles are
+ * only split, which cannot show the error of facets that stand for a curved surface.
+ */
+ECHOMOT_API int echomot_convergence(MPI_Comm comm, const echomot_case *spec, const echomot_mesh *mesh,
+                                    double refinement, int frequency_count, const double *frequencies,
+                                    echomot_result **given, echomot_result **finer, double *change);
+
+/**
+ * Collective. Fills `change` [frequency_count][2] with the mean and the largest difference between two
+ * results of the same waves. It is that of the monostatic RCS over the waves, or of a dipole's gain over
+ * directions, in dB; values more than 30 dB below the strongest count as that level. For ports it is the
+ * magnitude of the complex difference, over the elements of S.
+ */
+ECHOMOT_API int echomot_result_change(echomot_result *first, echomot_result *second, int frequency_count,
+                                      const double *frequencies, double *change);
+
+/** Fills `frequencies` [count] evenly over the band that both results answer for, up to its top. */
+ECHOMOT_API int echomot_result_shared_frequencies(const echomot_result *first, const echomot_result *second,
+                                                  int count, double *frequencies);
 
 #ifdef __cplusplus
 }

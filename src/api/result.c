@@ -79,6 +79,11 @@ void echomot_result_close(echomot_result **result)
         em_solution_close(result);
 }
 
+const char *echomot_result_file(const echomot_result *result)
+{
+    return result ? result->path : NULL;
+}
+
 int echomot_result_wave_count(const echomot_result *result)
 {
     return result ? result->wave_count : 0;

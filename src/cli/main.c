@@ -7,14 +7,15 @@
 #include <string.h>
 
 /* The command table. */
-extern const cli_command cli_run;
+extern const cli_command cli_run, cli_converge;
 extern const cli_command cli_mesh_info, cli_mesh_sphere, cli_mesh_convert;
 extern const cli_command cli_rcs, cli_far_field, cli_probe, cli_current, cli_cross_section, cli_ports,
     cli_pattern;
 
 static const cli_command *const commands[] = {
-    &cli_run,   &cli_rcs,     &cli_far_field, &cli_probe,       &cli_current,      &cli_cross_section,
-    &cli_ports, &cli_pattern, &cli_mesh_info, &cli_mesh_sphere, &cli_mesh_convert, NULL,
+    &cli_run,         &cli_converge,      &cli_rcs,   &cli_far_field, &cli_probe,
+    &cli_current,     &cli_cross_section, &cli_ports, &cli_pattern,   &cli_mesh_info,
+    &cli_mesh_sphere, &cli_mesh_convert,  NULL,
 };
 
 enum { EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };

@@ -1,6 +1,7 @@
 #include "fields/solution.h"
 
 #include "base/log.h"
+#include "base/path.h"
 
 static bool lists_circular(const em_solution *s)
 {
@@ -16,6 +17,7 @@ static int read_file(const char *path, em_solution *s)
     MPI_Comm_rank(s->comm, &s->rank);
     MPI_Comm_size(s->comm, &s->ranks);
     TRY(em_result_open(path, &s->file));
+    TRY(em_path_absolute(&s->pool, "", path, &s->path));
     s->outline = em_result_get_outline(s->file);
     s->mesh = s->outline->mesh;
 

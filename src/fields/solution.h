@@ -9,6 +9,7 @@ typedef struct echomot_result {
     em_pool pool;
     MPI_Comm comm;
     int rank, ranks;
+    const char *path;
     em_result *file;
     const em_result_outline *outline;
     const em_mesh *mesh;

@@ -1,5 +1,6 @@
-/* What Python's ctypes cannot do alone: name MPI's constants and types, and make a FILE that calls back. */
+/* What Python's ctypes cannot do alone: name MPI's types, relay a signal, and make a FILE that calls back. */
 #include <echomot.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +46,28 @@ ECHOMOT_API void bridge_place(MPI_Comm comm, int *rank, int *size)
 {
     MPI_Comm_rank(comm, rank);
     MPI_Comm_size(comm, size);
+}
+
+static volatile sig_atomic_t interrupted;
+
+static void relay(int number)
+{
+    interrupted = number;
+    raise(SIGUSR1);
+}
+
+/**
+ * Python's handlers cannot run during a call. While this is on, SIGINT acts as SIGUSR1, which the library
+ * must be catching. Gives whether one came since the last call.
+ */
+ECHOMOT_API int bridge_relay_interrupts(int on)
+{
+    static struct sigaction earlier;
+    const struct sigaction ours = {.sa_handler = relay, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, on ? &ours : &earlier, on ? &earlier : NULL);
+    const int came = interrupted != 0;
+    interrupted = 0;
+    return came;
 }
 
 typedef void reader(const char *text);

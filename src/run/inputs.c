@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/ranks/replica.h"
+#include "mesh/repair/repair.h"
 #include "model/body.h"
 #include "run/host/resources.h"
 #include "store/result.h"
@@ -53,12 +54,22 @@ static int read_body(const em_case *spec, em_mesh **body)
     return status;
 }
 
+static int adapt_body(const em_case *spec, const em_mesh *mesh, em_mesh **body)
+{
+    em_mesh *finer = NULL;
+    if (spec->mesh.refinement > 1)
+        TRY(em_mesh_refine(mesh, spec->mesh.refinement, &finer));
+    const int status = em_body_create(spec, finer ? finer : mesh, body);
+    em_mesh_destroy(&finer);
+    return status;
+}
+
 /* Rank 0 makes the body for all, from the caller's mesh or else from the case's file. */
 static int load_body(em_run_inputs *inputs)
 {
     int status = ECHOMOT_OK;
     if (inputs->rank == 0)
-        status = inputs->mesh ? em_body_create(inputs->spec, inputs->mesh, &inputs->own_mesh)
+        status = inputs->mesh ? adapt_body(inputs->spec, inputs->mesh, &inputs->own_mesh)
                               : read_body(inputs->spec, &inputs->own_mesh);
     TRY(em_agree(inputs->comm, status));
     TRY(em_mesh_broadcast(inputs->comm, &inputs->own_mesh));
@@ -92,7 +103,8 @@ int em_run_inputs_load(MPI_Comm comm, const em_case *draft, const em_mesh *mesh,
     if (!em_same_on_all_ranks(inputs->comm, inputs->mesh_checksum))
         return em_fail(ECHOMOT_ERR_INPUT,
                        "the mesh differs between the ranks; all must pass the same one, or none");
-    if (!mesh || mesh->has_ground || mesh->gap_count > 0 || em_body_needs_making(inputs->spec))
+    if (!mesh || mesh->has_ground || mesh->gap_count > 0 || em_body_needs_making(inputs->spec) ||
+        inputs->spec->mesh.refinement > 1)
         TRY(load_body(inputs));
     if (inputs->mesh->rwg_count == 0)
         return em_fail(ECHOMOT_ERR_INPUT,

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 import tempfile
 import unittest
 import warnings
@@ -40,6 +41,9 @@ class ScratchTest(unittest.TestCase):
         os.chdir(folder.name)
 
     def setUp(self):
+        # A job in the background inherits an ignored SIGINT.
+        self.addCleanup(signal.signal, signal.SIGINT,
+                        signal.signal(signal.SIGINT, signal.default_int_handler))
         filters = warnings.catch_warnings()
         filters.__enter__()
         self.addCleanup(filters.__exit__)

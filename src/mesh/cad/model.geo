@@ -11,7 +11,7 @@ If (em_script)
   General.AbortOnError = 4;
 Else
   SetFactory("OpenCASCADE");
-  Geometry.OCCTargetUnit = "MM";
+  Geometry.OCCTargetUnit = ""; // millimetres; to name them fails for IGES
   Geometry.OCCImportLabels = 0;
   Merge GetEnv("ECHOMOT_CAD_MODEL");
 EndIf

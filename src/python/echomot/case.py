@@ -59,8 +59,9 @@ def keys(name: str, section: object, nested: bool = False) -> Iterator[tuple[str
 
 
 def _mesh_of(body: Any, settings: dict[str, object]) -> Mesh:
-    """For a body in memory. The library applies the [mesh] keys only to files."""
-    given = {key.lower(): settings.pop(key) for key in list(settings) if key.lower().startswith("mesh.")}
+    """For a body in memory. Of the [mesh] keys, the library applies only `refinement` to it."""
+    given = {key.lower(): settings.pop(key) for key in list(settings)
+             if key.lower().startswith("mesh.") and key.lower() != "mesh.refinement"}
     unit: Any = "m" if isinstance(body, Mesh) else given.pop("mesh.unit", None) or "m"
     for key, value in given.items():
         if value is not None:

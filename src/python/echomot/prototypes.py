@@ -50,6 +50,7 @@ PROTOTYPES = {
     "echomot_catch_signals": ":i",
     "echomot_result_open": "e:csp",
     "echomot_result_close": ":p",
+    "echomot_result_file": "s:p",
     "echomot_result_wave_count": "i:p",
     "echomot_result_triangle_count": "l:p",
     "echomot_result_mesh": "e:pp",
@@ -79,6 +80,8 @@ PROTOTYPES = {
     "echomot_series_table": "e:pippp",
     "echomot_series_destroy": ":p",
     "echomot_convergence": "e:cppdipppp",
+    "echomot_result_change": "e:ppipp",
+    "echomot_result_shared_frequencies": "e:ppip",
     # bridge.c
     "bridge_comm_bytes": "i:",
     "bridge_mpi_state": "i:",
@@ -87,5 +90,6 @@ PROTOTYPES = {
     "bridge_world": "c:",
     "bridge_comm": "c:i",
     "bridge_place": ":cpp",
+    "bridge_relay_interrupts": "i:i",
     "bridge_stream": "p:p",
 }

@@ -43,6 +43,30 @@ def stopping_on_signals(on_interrupt: Callable[[], object]) -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def stopping_within_a_call() -> Iterator[None]:
+    """The same for one long call of the library, during which no handler of Python's can run."""
+    relays = (threading.current_thread() is threading.main_thread()
+              and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+              and signal.getsignal(signal.SIGTERM) == signal.getsignal(signal.SIGUSR1) == signal.SIG_DFL)
+    if not relays:
+        yield
+        return
+    library.call("echomot_catch_signals", 1)
+    library.call("bridge_relay_interrupts", 1)
+    message = "the runs have finished"
+    try:
+        yield
+    except Error as error:
+        message = str(error)
+        raise
+    finally:
+        interrupted = library.call("bridge_relay_interrupts", 0)
+        library.call("echomot_catch_signals", 0)
+        if interrupted:
+            raise Interrupted(message) from None
+
+
 def showing_log(verbose: bool) -> contextlib.AbstractContextManager[None]:
     return library.stream("log").echoed(sys.stderr.write) if verbose else contextlib.nullcontext()
 
