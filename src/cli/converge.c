@@ -62,8 +62,8 @@ static void print_summary(const study *s)
             1 / (1 - sqrt((double)before / (double)after)));
     fprintf(stderr, "The finer result is %s.\n", echomot_result_file(s->finer));
     if (fabs(area_of(s->finer) / area_of(s->given) - 1) < 1e-9)
-        fputs("Both meshes have the same flat facets. If these stand for a curved surface, their error comes "
-              "on top; check the CAD file to see it.\n",
+        fputs("Both meshes have the same flat facets. If these stand for a curved surface, that error does "
+              "not show here.\n",
               stderr);
 }
 

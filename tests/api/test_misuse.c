@@ -81,6 +81,31 @@ static void check_ranks_differ_in_a_request(void)
     echomot_result_close(&r);
 }
 
+static void check_convergence(const echomot_case *spec, const echomot_mesh *mesh)
+{
+    const double frequency[] = {3e7, 4e7};
+    double change[2][2], shared[2];
+    echomot_result *given, *finer;
+    MPI_Comm world = MPI_COMM_WORLD;
+    check_refused(
+        echomot_convergence(world, spec, mesh, 0, 1, frequency, &given, &finer, is_last ? NULL : *change),
+        "null pointer");
+    check_refused(echomot_convergence(world, spec, mesh, 2 + is_last, 0, NULL, &given, &finer, NULL),
+                  "different refinements");
+    check_refused(echomot_convergence(world, spec, mesh, 0, 1, frequency + is_last, &given, &finer, *change),
+                  "different frequencies");
+    CHECK(!given && !finer);
+    CHECK_OK(echomot_convergence(world, spec, mesh, 0, 2, frequency, &given, &finer, *change));
+    CHECK(echomot_result_triangle_count(finer) == 4 * echomot_result_triangle_count(given));
+    CHECK(change[1][1] > 0 && change[1][0] == change[1][1]);
+    check_refused(echomot_result_change(given, finer, -1, frequency, *change), "no frequencies");
+    check_refused(echomot_result_shared_frequencies(given, finer, 0, shared), "0 frequencies");
+    CHECK_OK(echomot_result_shared_frequencies(given, finer, 2, shared));
+    CHECK(shared[0] == 2.5e7 && shared[1] == 5e7);
+    echomot_result_close(&given);
+    echomot_result_close(&finer);
+}
+
 int main(int argc, char **argv)
 {
     echomot_case *spec;
@@ -101,6 +126,7 @@ int main(int argc, char **argv)
     check_one_rank_lacks_a_path();
     check_ranks_differ_in_a_run(spec, mesh);
     check_ranks_differ_in_a_request();
+    check_convergence(spec, mesh);
     echomot_run *run;
     echomot_result *result;
     excuse_leaks(true); /* neither can be freed once MPI has ended */

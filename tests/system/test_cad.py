@@ -20,6 +20,8 @@ BODIES = """Box(1) = {0, 0, 0, 10, 10, 10}; Box(2) = {10, 2, 2, 5, 5, 5};
 Rectangle(21) = {5, 8, 5, 3, 8}; Rectangle(22) = {2, 2, 10, 2, 2};
 """
 MODELS = {"ball": f"Sphere(1) = {{0, 0, 0, {1000 * RADIUS}}};", "bodies": BODIES,
+          "sheets": "Rectangle(1) = {0, 0, 0, 10, 10}; Rectangle(2) = {10, 0, 0, 5, 10};"
+                    "Rectangle(3) = {2, 2, 0, 3, 3}; Rotate {{1, 0, 0}, {0, 2, 0}, Pi / 2} {Surface{3};}",
           "curve": "Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Line(1) = {1, 2};"}
 SQUARE = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {1, 1, 0}; Point(4) = {0, 1, 0};
 For i In {1:4}
@@ -106,6 +108,15 @@ class Cad(ScatteringTest):
         facts = self.info("mesh.obj")
         self.assertAlmostEqual(facts["volume"], 1125e-9, delta=1e-18)
         self.assertAlmostEqual(facts["area"], 718e-6, delta=1e-15)
+        self.assertEqual(facts["components"], 1)
+        self.assertGreater(facts["junction_edges"], 0)
+
+    def test_sheets_alone_are_joined_and_keep_their_names(self):
+        names = iter(["left", "right", "fin"])
+        self.write("sheets.step", re.sub(r"(?<=ADVANCED_FACE\()''", lambda _: f"'{next(names)}'",
+                                         self.files["sheets.step"]))
+        self.assertEqual(self.region_areas("sheets.step"), {"left": 100e-6, "right": 50e-6, "fin": 9e-6})
+        facts = self.info("mesh.obj")
         self.assertEqual(facts["components"], 1)
         self.assertGreater(facts["junction_edges"], 0)
 

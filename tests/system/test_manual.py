@@ -24,7 +24,10 @@ BUILD = PROGRAM.resolve().parent
 sys.path.insert(0, str(BUILD / "python"))
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```|(?<=\n\n)((?: {4}[^\n]*\n|\n(?= {4}))+)", re.M | re.S)
-CUBE = 'SetFactory("OpenCASCADE");\nBox(1) = {-6, -6, -6, 12, 12, 12};\n'  # millimetres
+KERNEL = 'SetFactory("OpenCASCADE");\n'
+CUBE = KERNEL + "Box(1) = {-6, -6, -6, 12, 12, 12};\n"  # millimetres
+# A narrow strip needs fewer triangles than any solid.
+STRIP = KERNEL + "Rectangle(1) = {-10, -2, 0, 20, 4};\nRotate {{1, 1, 0}, {0, 0, 0}, 1} {Surface{1};}\n"
 
 
 def examples(page):
@@ -52,10 +55,10 @@ class Manual(ProgramTest):
         shutil.copytree(SOURCE / "inputs", folder / "inputs")
         os.chdir(folder)
         os.symlink(BUILD, "build")
-        for name in "body.stl", "body.step", "wing.step":
-            shutil.copy(self.folder / f"cube{os.path.splitext(name)[1]}", name)
+        for name in "body.stl", "body.step":
+            shutil.copy(self.folder / name, name)
         if os.environ.get("ECHOMOT_MANUAL") != "full":
-            (folder / "inputs/rocket.geo").write_text(CUBE)
+            (folder / "inputs/rocket.geo").write_text(STRIP)
             self.shell("echomot mesh sphere --radius 0.05 --divisions 1 --output inputs/enclosure.off")
 
     def run_page(self, page):
@@ -77,10 +80,11 @@ class Manual(ProgramTest):
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(self.folder)
         self.write("cube.geo", CUBE)
+        self.write("strip.geo", STRIP)
         pages = [page for page in [SOURCE / "README.md", *sorted(SOURCE.glob("doc/*.md"))] if any(examples(page))]
         self.assertLessEqual({"README", "python", "tutorial", "antenna", "enclosure"}, {p.stem for p in pages})
         with mock.patch.dict(os.environ, environment(PATH=f"{BUILD}:{os.environ['PATH']}")):
-            self.shell("gmsh cube.geo -0 -o cube.step && gmsh cube.geo -2 -clmin 12 -o cube.stl")
+            self.shell("gmsh strip.geo -0 -o body.step && gmsh cube.geo -2 -clmin 12 -o body.stl")
             for page in pages:
                 with self.subTest(page.name), warnings.catch_warnings():
                     warnings.simplefilter("error", echomot.EchomotWarning)

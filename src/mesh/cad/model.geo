@@ -28,12 +28,13 @@ em_box() = BoundingBox Surface{em_faces()};
 em_size = Sqrt((em_box(3) - em_box(0))^2 + (em_box(4) - em_box(1))^2 + (em_box(5) - em_box(2))^2);
 Printf("loaded") >> em_out;
 
-// Loose faces, as IGES has them, need not quite meet.
+// Loose faces, as IGES has them, need not quite meet. Gmsh 4.8 sews only while it reads.
 If (em_unite && !em_script && !em_outline && #em_solids() == 0 && #em_faces() > 1)
   em_tolerance = Geometry.Tolerance;
   Geometry.Tolerance = 1e-5 * em_size;
   Geometry.OCCSewFaces = 1;
-  HealShapes;
+  Recursive Delete {Surface{em_faces()};}
+  Merge GetEnv("ECHOMOT_CAD_MODEL");
   Geometry.OCCSewFaces = 0;
   Geometry.Tolerance = em_tolerance;
   em_faces() = Surface{:};

@@ -71,7 +71,7 @@ def _chosen_ports(result: Queries, port: str | Sequence[str] | None) -> list[int
 def plot_s11(result: Queries, frequency: Numbers | None = None, *, port: str | Sequence[str] | None = None,
              axes: Axes | None = None, output: FilePath | None = None) -> Figure:
     """The reflection at each port, or at those named, and dashed the coupling between them, in dB."""
-    s = result.ports(canvas.band_or(result, frequency)).s
+    s = result.ports(canvas.band_or(result, frequency, canvas.WEAK_BELOW)).s
     chosen, names = _chosen_ports(result, port), [_literal(name) for name in result.port_resistances]
     axes = canvas.axes_for(axes)
     for i, j in ((i, j) for j in chosen for i in chosen if i >= j):
@@ -108,7 +108,7 @@ def _draw_smith_grid(axes: Axes) -> None:
 def plot_smith(result: Queries, frequency: Numbers | None = None, *, port: str | Sequence[str] | None = None,
                axes: Axes | None = None, output: FilePath | None = None) -> Figure:
     """The reflection at each port, or those named, on a Smith chart. The ends and best match are marked."""
-    s = result.ports(canvas.band_or(result, frequency)).s
+    s = result.ports(canvas.band_or(result, frequency, canvas.WEAK_BELOW)).s
     axes = canvas.axes_for(axes, square=True)
     _draw_smith_grid(axes)
     for k in _chosen_ports(result, port):

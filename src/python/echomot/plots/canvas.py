@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_LABELS = 12
+WEAK_BELOW = 0.1  # of the band's top: further down, a port's resistance or a shielded field is mostly error
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -40,12 +41,12 @@ def decibels(power: ArrayLike) -> np.ndarray:
     return 10 * np.log10(np.maximum(np.asarray(power), 1e-30))
 
 
-def band_or(result: Queries, frequency: Numbers | None) -> np.ndarray:
-    """The frequencies given, or else the band, without the zero at which no phasor exists."""
+def band_or(result: Queries, frequency: Numbers | None, lowest: float = 0.02) -> np.ndarray:
+    """The frequencies given, or else the band, from no less than the share `lowest` of its top."""
     if frequency is not None:
         return np.unique(arguments.vector("frequency", frequency))
     low, high = result.band
-    return np.linspace(max(low, high / 50), high, 401)
+    return np.linspace(max(low, lowest * high), high, 401)
 
 
 def middle_or(result: Queries, frequency: Numbers | None) -> np.ndarray:

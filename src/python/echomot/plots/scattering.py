@@ -129,9 +129,7 @@ def plot_shielding(result: Queries, points: ArrayLike, frequency: Numbers | None
     """The electric and magnetic shielding effectiveness at points, against frequency."""
     if result.source == "ports":
         raise InputError("shielding needs a plane wave or a dipole, and this run drives its ports")
-    if frequency is None:  # further down, the field inside is mostly the run's error
-        frequency = np.linspace(max(result.band[0], result.band[1] / 10), result.band[1], 401)
-    fields = result.probe(points, canvas.band_or(result, frequency), wave=wave)
+    fields = result.probe(points, canvas.band_or(result, frequency, canvas.WEAK_BELOW), wave=wave)
     axes = canvas.axes_for(axes)
     for k, name in enumerate(_wave_names(fields.shielding_e)):
         for point in fields.point.values:
