@@ -3,7 +3,7 @@
 #include <complex.h>
 
 /*
- * The state: the latest estimate of the error; the steps for which it has been within the tolerance; the
+ * The state: the latest estimate of the error; the steps for which it has been near the tolerance; the
  * transform of the whole past, [frequency][sketch][real, imaginary]; and a ring of the last three fades'
  * sketches.
  */
@@ -13,6 +13,9 @@ enum { CHECKS_A_FADE = 8, RING_FADES = 3 };
 /* What is still to come is taken as a geometric series, of at least and at most so many times its last term.
  */
 static const double LEAST_TAIL = 0.5, MOST_TAIL = 10;
+
+/* The hold is for echoes in flight. One is weaker than the current that sent it, by more than this. */
+static const double ECHO_SLACK = 3;
 
 /* Half a window's bandwidth apart, so that no resonance falls between two. */
 static int frequencies_of(const em_settling *band)
@@ -86,12 +89,12 @@ void em_settling_add(const em_settling *band, double *state, int passed, int b,
     if ((b + 1) % period != 0 || b + 1 < passed + band->fade)
         return;
     state[ERROR] = fmax(1e-300, worst_error(band, state, b + 1));
-    state[SETTLED_STEPS] = state[ERROR] <= band->tolerance ? state[SETTLED_STEPS] + period : 0;
+    state[SETTLED_STEPS] = state[ERROR] <= ECHO_SLACK * band->tolerance ? state[SETTLED_STEPS] + period : 0;
 }
 
 bool em_settling_is_done(const em_settling *band, const double *state)
 {
-    return band->fade > 0 && state[SETTLED_STEPS] > band->hold;
+    return band->fade > 0 && state[SETTLED_STEPS] > band->hold && state[ERROR] <= band->tolerance;
 }
 
 double em_settling_error(const em_settling *band, const double *state)

@@ -6,8 +6,8 @@
 #define EM_FILL_H
 
 #include "model/cfie.h"
-#include "near/loads.h"
-#include "near/local.h"
+#include "near/local/dampers.h"
+#include "near/local/loads.h"
 #include "near/packer.h"
 
 typedef struct {

@@ -7,7 +7,7 @@
 
 #include "base/timers.h"
 #include "near/fill.h"
-#include "near/local.h"
+#include "near/local/dampers.h"
 #include "near/z1_rows.h"
 #include "tree/partition.h"
 #include "tree/ring.h"

@@ -13,7 +13,11 @@ enum { PAPER_LEAF_EDGES = 100 };
 static const double WIDER = 1.1, WIDEST_TOP = 0.45;
 enum { LEAST_LEAF_STEPS = 2 };
 
-/* Only plans that would need this many bytes with the spectral form of the top may take the lean form. */
+/*
+ * Trees are weighed with the lean form of the top only if they would need this many bytes with the spectral
+ * form. Below that, its small memory would favour slower trees. The form itself is chosen later
+ * (cost/sharing.c).
+ */
 static const double LEAN_FROM = 8e9;
 
 typedef struct {

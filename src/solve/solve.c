@@ -5,7 +5,8 @@
 #include "solve/petsc_status.h"
 #include "solve/z1.h"
 
-static const double TOLERANCE = 1e-8;
+/* The rounding of single precision, in which the current is kept. A looser solve would feed loop currents. */
+static const double TOLERANCE = 6e-8;
 enum { MOST_ITERATIONS = 2000 };
 
 /*

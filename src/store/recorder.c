@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-enum { TILE = 512 };
+/* Samples of J are evaluated so many at a time, which share the scattered reads of their coefficients. */
+enum { TILE = 512, TOGETHER = 4 };
+typedef float at_samples __attribute__((vector_size(TOGETHER * sizeof(float))));
 
 /* Each time that so many more bytes have been written, the disk starts on them while the march goes on. */
 static const double BEHIND_BYTES = 32e6;
@@ -28,6 +30,7 @@ struct em_recorder {
     float *recent;     /* [EM_SPLINE_TAIL + batch][wave][function], from step written - EM_SPLINE_TAIL */
     float *sums;       /* [wave][row_room][share], from row written / stride */
     double behind;     /* the bytes written by all ranks since the disk last started */
+    at_samples *knots; /* by function: its amplitude at those samples */
     float *scratch;    /* what is about to be written */
 };
 
@@ -88,12 +91,14 @@ int em_recorder_create(em_output *output, int waves, em_recorder **recorder)
     const em_thinning *thinning = &output->thinning;
     const size_t share = output->rwgs.count;
     r->batch = em_batch_rows(8.0 * waves * output->spec.mesh->rwg_count);
+    r->batch = em_round_up(r->batch, TOGETHER);
     r->row_room = em_divide_up(r->batch, thinning->stride) + thinning->span;
     const size_t samples =
         (size_t)em_sample_count(r->batch, output->spec.every) * output->triangles.count * 3;
     const size_t tail = thinning->span * share;
     TRY(EM_ALLOC(&r->pool, r->recent, (size_t)(EM_SPLINE_TAIL + r->batch) * waves * r->function_count));
     TRY(EM_ALLOC(&r->pool, r->sums, share * waves * r->row_room));
+    TRY(EM_ALLOC(&r->pool, r->knots, r->function_count));
     return EM_ALLOC(&r->pool, r->scratch, samples > tail ? samples : tail);
 }
 
@@ -133,31 +138,48 @@ void em_recorder_begin(em_recorder *recorder, int first_wave, int waves, int ste
     memset(r->sums, 0, sizeof(float) * waves * r->row_room * r->output->rwgs.count);
 }
 
-/* J(a dt) = sum_k N(k) J^(a-k) at a centroid; for quadratic splines, (J^(a-1) + J^(a-2)) / 2. */
-static inline void evaluate(const em_recorder *r, int wave, int a, em_local triangle, float current[3])
+static inline at_samples across(const float *const row[TOGETHER], em_local f)
+{
+    return (at_samples){row[0][f], row[1][f], row[2][f], row[3][f]};
+}
+
+/*
+ * J(a dt) = sum_k N(k) J^(a-k) at the centroids; for quadratic splines, (J^(a-1) + J^(a-2)) / 2. It fills
+ * current[sample][triangle][3], for up to TOGETHER samples at a = first, first + every, ...
+ */
+static void evaluate(const em_recorder *r, int wave, int first, int every, int count, float *current)
 {
     const int order = r->output->spec.spline_order;
+    const size_t triangles = (size_t)r->output->triangles.count;
     const float n[] = {(float)em_spline_at_knot(order, 1), (float)em_spline_at_knot(order, 2),
                        (float)em_spline_at_knot(order, 3)};
-    const float *j1 = coefficients_at(r, a - 1, wave), *j2 = coefficients_at(r, a - 2, wave),
-                *j3 = coefficients_at(r, a - 3, wave);
-    float x = 0, y = 0, z = 0;
-    for (em_local i = r->first_term[triangle]; i < r->first_term[triangle + 1]; i++) {
-        const term *t = &r->terms[i];
-        const float c = n[0] * j1[t->function] + n[1] * j2[t->function] + n[2] * j3[t->function];
-        x += c * t->value[0];
-        y += c * t->value[1];
-        z += c * t->value[2];
+    const float *j[3][TOGETHER];
+    for (int i = 0; i < 3 * TOGETHER; i++)
+        j[i % 3][i / 3] = coefficients_at(r, first + em_min(i / 3, count - 1) * every - 1 - i % 3, wave);
+#pragma omp parallel if (triangles > TILE)
+    {
+#pragma omp for
+        for (em_local f = 0; f < r->function_count; f++)
+            r->knots[f] = n[0] * across(j[0], f) + n[1] * across(j[1], f) + n[2] * across(j[2], f);
+#pragma omp for
+        for (size_t triangle = 0; triangle < triangles; triangle++) {
+            at_samples x = {0}, y = {0}, z = {0};
+            for (const term *t = r->terms + r->first_term[triangle];
+                 t < r->terms + r->first_term[triangle + 1]; t++) {
+                const at_samples c = r->knots[t->function];
+                x += c * t->value[0], y += c * t->value[1], z += c * t->value[2];
+            }
+            for (int i = 0; i < count; i++) {
+                float *to = current + 3 * (i * triangles + triangle);
+                to[0] = x[i], to[1] = y[i], to[2] = z[i];
+            }
+        }
     }
-    current[0] = x;
-    current[1] = y;
-    current[2] = z;
 }
 
 void em_recorder_current(const em_recorder *recorder, int wave_in_block, float *current)
 {
-    for (em_local t = 0; t < recorder->output->triangles.count; t++)
-        evaluate(recorder, wave_in_block, recorder->next, t, current + 3 * (size_t)t);
+    evaluate(recorder, wave_in_block, recorder->next, 0, 1, current);
 }
 
 static int write_samples(em_recorder *r, int wave)
@@ -167,11 +189,9 @@ static int write_samples(em_recorder *r, int wave)
     const em_local triangles = r->output->triangles.count;
     if (count == 0)
         return ECHOMOT_OK;
-#pragma omp parallel for
-    for (em_local tile = 0; tile < triangles; tile += TILE)
-        for (int i = 0; i < count; i++)
-            for (em_local t = tile; t < em_min(tile + TILE, triangles); t++)
-                evaluate(r, wave, (first + i) * every, t, r->scratch + 3 * ((size_t)i * triangles + t));
+    for (int i = 0; i < count; i += TOGETHER)
+        evaluate(r, wave, (first + i) * every, every, em_min(TOGETHER, count - i),
+                 r->scratch + 3 * (size_t)i * triangles);
     return em_output_write_current(r->output, r->first_wave + wave, first, count, r->scratch);
 }
 

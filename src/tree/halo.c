@@ -154,19 +154,35 @@ static inline void move_floats(float *restrict to, const float *restrict from, s
     }
 }
 
+/* The same for single floats, of which only one side is scattered. */
+static void move_singly(items to, items from, int plane, em_local first, em_local end, bool adding)
+{
+    const em_local *to_index = to.view ? to.route->index : NULL,
+                   *index = to_index ? to_index : from.route->index;
+    float *target = to_index ? to.view->plane[plane] : item_at(to, plane, 0, 1);
+    const float *source = to_index ? item_at(from, plane, 0, 1) : from.view->plane[plane];
+    for (em_local i = first; i < end && to_index; i++)
+        target[index[i]] = adding ? target[index[i]] + source[i] : source[i];
+    for (em_local i = first; i < end && !to_index; i++)
+        target[i] = adding ? target[i] + source[index[i]] : source[index[i]];
+}
+
 static void move(items to, items from, em_halo_view shape, bool adding)
 {
     enum { PIECE = 8192, WORTH_THREADS = 4 * PIECE };
     const em_local count = to.route->count, piece = em_max(1, PIECE / shape.width);
     const size_t width = (size_t)shape.width;
-    const bool scattered = (to.view && to.route->index) || (from.view && from.route->index);
+    const int scattered = (to.view && to.route->index) + (from.view && from.route->index);
 #pragma omp parallel for collapse(2) if ((size_t)count * width * (size_t)shape.planes > WORTH_THREADS)
     for (em_local first = 0; first < count; first += piece)
         for (int p = 0; p < shape.planes; p++) {
             const em_local end = em_min(count, first + piece), run = scattered ? 1 : end - first;
-            for (em_local i = first; i < end; i += run)
-                move_floats(item_at(to, p, i, width), item_at(from, p, i, width), (size_t)run * width,
-                            adding);
+            if (width == 1 && scattered == 1)
+                move_singly(to, from, p, first, end, adding);
+            else
+                for (em_local i = first; i < end; i += run)
+                    move_floats(item_at(to, p, i, width), item_at(from, p, i, width), (size_t)run * width,
+                                adding);
         }
 }
 

@@ -1,4 +1,4 @@
-/* Only a plan that would be very large takes the lean top, and its record forces the same plan again. */
+/* A large plan takes the lean top on few ranks, and its record forces the same plan on many. */
 #include "plan/plan.h"
 #include "plan/record.h"
 #include "support/bodies.h"
@@ -27,8 +27,11 @@ static void check_sphere(int divisions, const char *text, bool lean)
     char *record;
     CHECK_OK(em_plan_comment(&plan->method, &spec->solver, &spec->pool, "", &record));
     CHECK_OK(em_plan_recall(record, &spec->solver));
-    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){3, 2, 1e9, 1}, &again));
-    CHECK(again->outline.checksum == plan->outline.checksum && again->method.far.lean_top == lean);
+    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){128, 2, 1e9, 1}, &again));
+    CHECK(again->outline.checksum == plan->outline.checksum && !again->method.far.lean_top);
+    em_plan_destroy(&again);
+    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){128, 2, 1e6, 1}, &again));
+    CHECK(again->method.far.lean_top == lean); /* neither form fits */
     em_plan_destroy(&again);
     em_plan_destroy(&plan);
     em_incident_destroy(&incident);

@@ -29,22 +29,17 @@ static inline int em_harmonic_share(const em_lag_class *lags, int rank, int rank
     return em_max(0, em_min(block, lags->frequencies - rank * block));
 }
 
-/** Not collective. Whatever the status, *harmonic is to be destroyed before the stage's pool is freed. */
+/** Not collective. It lies in the stage's pool. */
 int em_harmonic_create(const em_stage *stage, const em_top_nodes *nodes, const em_lag_classes *classes,
                        em_harmonic **harmonic);
-void em_harmonic_destroy(em_harmonic **harmonic);
 
-/** The memory that it takes on one rank, for so many occupied lines. */
-double em_harmonic_bytes(const em_top_grid *grid, const em_lag_classes *classes, double lines, int rank,
+/** The memory that it takes on one rank, for so many occupied combs. */
+double em_harmonic_bytes(const em_top_grid *grid, const em_lag_classes *classes, double combs, int rank,
                          int ranks, int threads);
 
 /** Convolves the field in place with one of the two kernels of the class at `index`. The frequency counts
  * from this rank's first. */
 void em_harmonic_convolve(const em_harmonic *harmonic, int index, int frequency, int kernel,
                           em_harmonic_field field);
-
-/** values[i] *= factors[i], for a count that is a multiple of EM_FFT_BATCH. */
-typedef void em_scale_kernel(int count, const em_complex *factors, em_complex *values);
-EM_ISA_DECLARE(em_scale_kernel, em_scale_spectrum);
 
 #endif

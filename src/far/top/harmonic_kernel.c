@@ -1,16 +1,17 @@
 /*
  * The spectra of all frequencies would fill more memory than the past does, so they are computed each time
- * that they are used. The kernel is even along each axis, so that takes only cosine sums over one octant.
+ * that they are used. Along z that takes a cosine sum for each ring.
  */
 #include "far/top/harmonic_kernel.h"
 
 #include "base/sort.h"
+#include "far/top/planes.h"
 
 enum { RING_BATCH = 48 };
 
-static int frequencies_along(const em_lag_class *lags, int axis)
+static int z_frequencies(const em_lag_class *lags)
 {
-    return lags->padded[axis] / 2 + 1;
+    return lags->padded[2] / 2 + 1;
 }
 
 static size_t distance_count(const em_lag_class *lags)
@@ -74,39 +75,25 @@ static int list_rings(em_harmonic_kernel *k)
     k->ring_count = em_sort_unique(k->radius2, (size_t)count);
     for (int i = 0; i < count; i++)
         k->ring_at[i] = em_lower_bound(k->radius2, k->ring_count, k->ring_at[i]);
-    return EM_ALLOC(k->stage->pool, k->by_ring, (size_t)frequencies_along(lags, 2) * (size_t)k->ring_count);
+    return EM_ALLOC(k->stage->pool, k->by_ring, (size_t)z_frequencies(lags) * (size_t)k->ring_count);
 }
 
 int em_harmonic_kernel_init(em_harmonic_kernel *kernel, const em_stage *stage, const em_lag_class *lags,
                             int first, int count)
 {
     *kernel = (em_harmonic_kernel){.stage = stage, .lags = lags};
-    for (int axis = 0; axis < 3; axis++) {
-        const int nodes = lags->extent[axis], entries = frequencies_along(lags, axis) * nodes;
-        TRY(EM_ALLOC(stage->pool, kernel->cosine[axis], entries));
-        for (int i = 0; i < entries; i++)
-            kernel->cosine[axis][i] = em_top_cosine_weight(lags->padded[axis], i / nodes, i % nodes);
-    }
+    const int nodes = lags->extent[2], entries = z_frequencies(lags) * nodes;
+    const float plane = (float)lags->padded[0] * (float)lags->padded[1];
+    TRY(EM_ALLOC(stage->pool, kernel->cosine, entries));
+    for (int i = 0; i < entries; i++)
+        kernel->cosine[i] = em_top_cosine_weight(lags->padded[2], i / nodes, i % nodes) / plane;
     TRY(list_rings(kernel));
     return transform_in_time(kernel, first, count);
 }
 
-/* No plane has more values than this, at any stage of its transform. */
-static size_t plane_size(const em_lag_class *lags)
-{
-    return (size_t)frequencies_along(lags, 0) * (size_t)lags->padded[1];
-}
-
 size_t em_harmonic_kernel_work(const em_lag_class *lags)
 {
-    return 2 * plane_size(lags) + (size_t)lags->extent[2] * RING_BATCH;
-}
-
-static void sum_along(const em_harmonic_kernel *k, int axis, int columns, em_complex *from, em_matrix to)
-{
-    const int nodes = k->lags->extent[axis];
-    k->stage->multiply(frequencies_along(k->lags, axis), 2 * columns, nodes,
-                       (em_matrix){k->cosine[axis], (size_t)nodes}, as_matrix(from, columns), to, false);
+    return (size_t)lags->extent[2] * RING_BATCH;
 }
 
 void em_harmonic_kernel_select(const em_harmonic_kernel *kernel, int frequency, int which, em_complex *work)
@@ -120,24 +107,25 @@ void em_harmonic_kernel_select(const em_harmonic_kernel *kernel, int frequency, 
         for (int z = 0; z < lags->extent[2]; z++)
             for (int i = 0; i < count; i++)
                 work[z * count + i] = value[em_min(kernel->radius2[first + i] + z * z, lags->farthest2 + 1)];
-        sum_along(kernel, 2, count, work, as_matrix(kernel->by_ring + first, kernel->ring_count));
+        kernel->stage->multiply(z_frequencies(lags), 2 * count, lags->extent[2],
+                                (em_matrix){kernel->cosine, (size_t)lags->extent[2]}, as_matrix(work, count),
+                                as_matrix(kernel->by_ring + first, kernel->ring_count), false);
     }
 }
 
-void em_harmonic_kernel_plane(const em_harmonic_kernel *kernel, int z_frequency, em_complex *work)
+void em_harmonic_kernel_plane(const em_harmonic_kernel *kernel, int z_frequency, em_point *slabs)
 {
     const em_lag_class *lags = kernel->lags;
-    const int width = lags->extent[0], half = frequencies_along(lags, 1), length = lags->padded[1];
+    const int width = lags->extent[0], length = lags->padded[1];
     const em_complex *by_ring = kernel->by_ring + (size_t)z_frequency * (size_t)kernel->ring_count;
-    em_complex *spare = work + plane_size(lags);
-    for (int i = 0; i < width * lags->extent[1]; i++)
-        spare[i] = by_ring[kernel->ring_at[i]];
-    sum_along(kernel, 1, width, spare, as_matrix(work, width));
-    for (int x = 0; x < width; x++)
-        for (int y = 0; y < half; y++)
-            spare[x * half + y] = work[y * width + x];
-    sum_along(kernel, 0, half, spare, as_matrix(work, length));
-    for (em_complex *row = work; row < spare; row += length)
-        for (int y = half; y < length; y++)
-            row[y] = row[length - y];
+    for (int x = 0; x < width; x += EM_STRIP, slabs += em_slab_points(length)) {
+        const int lanes = em_min(EM_STRIP, width - x);
+        for (int y = 0; y < lags->extent[1]; y++) {
+            const em_local *ring = kernel->ring_at + (size_t)y * (size_t)width + x;
+            for (int lane = 0; lane < lanes; lane++)
+                slabs[y].re[lane] = by_ring[ring[lane]].re, slabs[y].im[lane] = by_ring[ring[lane]].im;
+        }
+        for (int y = 1; y < lags->extent[1]; y++)
+            slabs[length - y] = slabs[y];
+    }
 }

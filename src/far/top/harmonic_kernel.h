@@ -3,11 +3,8 @@
 #define EM_HARMONIC_KERNEL_H
 
 #include "far/stage.h"
+#include "far/top/columns.h"
 #include "far/top/lag_classes.h"
-
-typedef struct {
-    float re, im;
-} em_complex;
 
 /**
  * In radians a time node. The frequencies lie halfway between the usual ones, so that none is its own
@@ -23,7 +20,7 @@ typedef struct {
     const em_stage *stage;
     const em_lag_class *lags;
     em_complex *by_distance; /* [frequency][kernel][squared distance, to one beyond the farthest] */
-    float *cosine[3];        /* [frequency in space][node] */
+    float *cosine;           /* [z frequency][node] */
     em_local ring_count;
     em_global *radius2;  /* by ring */
     em_local *ring_at;   /* [y][x] */
@@ -41,9 +38,9 @@ size_t em_harmonic_kernel_work(const em_lag_class *lags);
 void em_harmonic_kernel_select(const em_harmonic_kernel *kernel, int frequency, int which, em_complex *work);
 
 /**
- * The selected kernel's spectrum at one z frequency, with the transforms' scale, at the start of `work`:
- * [x frequency up to padded[0] / 2][y frequency].
+ * The selected kernel at one z frequency, for x >= 0 and with the transforms' scale. It goes into slabs
+ * (planes.h) that are zero.
  */
-void em_harmonic_kernel_plane(const em_harmonic_kernel *kernel, int z_frequency, em_complex *work);
+void em_harmonic_kernel_plane(const em_harmonic_kernel *kernel, int z_frequency, em_point *slabs);
 
 #endif

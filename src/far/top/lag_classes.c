@@ -1,22 +1,9 @@
 #include "far/top/lag_classes.h"
 
+#include "far/top/columns.h"
+
 /* From one class to the next, the lags grow by one of these factors. */
 enum { LEAST_RATIO = 2, MOST_RATIO = 4 };
-
-/* FFTW is twice as fast on multiples of 16 with small factors as on other lengths. */
-static int fast_length(int least)
-{
-    if (least <= EM_FFT_BATCH)
-        return EM_FFT_BATCH;
-    for (int length = em_round_up(least, 16);; length += 16) {
-        int rest = length;
-        for (int factor = 2; factor <= 5; factor++)
-            while (rest % factor == 0)
-                rest /= factor;
-        if (rest == 1)
-            return length;
-    }
-}
 
 static em_lag_class class_of(const em_far_level *level, double step, const em_top_grid *grid, int intervals,
                              int oldest)
@@ -32,7 +19,7 @@ static em_lag_class class_of(const em_far_level *level, double step, const em_to
     for (int i = 0; i < 3; i++) {
         const int nodes = grid->nodes[i];
         lags.extent[i] = em_min(nodes, (int)sqrt(lags.farthest2) + 1);
-        lags.padded[i] = fast_length(em_min(nodes + lags.extent[i] - 1, 2 * nodes - 2));
+        lags.padded[i] = em_column_fft_length(em_min(nodes + lags.extent[i] - 1, 2 * nodes - 2));
     }
     return lags;
 }

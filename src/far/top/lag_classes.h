@@ -4,8 +4,7 @@
 
 #include "far/top/grid.h"
 
-/** FFTs are taken this many at a time, and every padded length is a multiple of it. */
-enum { EM_FFT_BATCH = 8, EM_MOST_LAG_CLASSES = 16 };
+enum { EM_MOST_LAG_CLASSES = 16 };
 
 /**
  * The lags from outputs + 1 to `oldest`. They are so long that the next `outputs` time nodes need only

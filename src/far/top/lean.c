@@ -14,6 +14,9 @@
 
 enum { CHUNK = EM_NODE_CHUNK };
 
+/* What a point of a column's FFT costs, with its copies, beside one of FFTW's in the spectral form. */
+static const double COLUMN_COST = 0.5;
+
 /* The moments that are convolved together share a kernel. */
 enum { GROUPS = 3 };
 static const int GROUP_FIRST[GROUPS + 1] = {0, EM_CHARGE, EM_CURL, EM_MOST_MOMENTS};
@@ -156,7 +159,6 @@ void em_lean_top_destroy(em_lean_top **top)
 {
     if (!*top)
         return;
-    em_harmonic_destroy(&(*top)->harmonic);
     for (int c = 0; c < (*top)->classes.count; c++)
         for (int group = 0; group < GROUPS; group++)
             if ((*top)->of_class[c].exchange[group])
@@ -265,11 +267,10 @@ static double multiply_adds_in_time(const em_lag_class *lags)
     return 2.0 * lags->frequencies * (lags->inputs + lags->outputs);
 }
 
-/* Those of one kernel's spectrum at one frequency in time. */
+/* Those of one kernel's sums along z, at one frequency in time. */
 static double multiply_adds_in_kernel(const em_lag_class *lags)
 {
-    return 0.5 * lags->padded[2] * lags->padded[1] * lags->extent[0] *
-           (1.4 * lags->extent[1] + 0.5 * lags->padded[0]);
+    return 0.4 * lags->extent[0] * lags->extent[1] * lags->extent[2] * lags->padded[2];
 }
 
 static void apply_class(const em_lean_top *top, pass p)
@@ -330,18 +331,20 @@ em_top_size em_lean_top_size_of(const em_far_scheme *scheme, int depth, const em
     const double p = scheme->level[depth].space_order, distinct = p * (p - 1) * (p - 1);
     const double nodes = share.cells * distinct, all_nodes = share.all_cells * distinct;
     const double block = fmax(nodes, all_nodes / share.ranks);
-    const double lines = fmin((double)grid->nodes[0] * grid->nodes[1], all_nodes / p);
+    const int slabs = em_divide_up(grid->nodes[0], EM_STRIP);
+    const double combs = fmin((double)slabs * grid->nodes[1], all_nodes / (p * p));
     const double message = 8.0 * em_harmonic_block(longest, share.ranks) * EM_HARMONIC_MOMENTS * block;
     em_top_size size = {.footprint.shared =
-                            (share.ranks + (share.ranks > 1)) * message + sizeof(em_line_node) * all_nodes +
+                            (share.ranks + (share.ranks > 1)) * message + sizeof(em_comb_node) * all_nodes +
                             sizeof(em_local) * share.cells * p * p * p +
-                            em_harmonic_bytes(grid, &classes, lines, share.rank, share.ranks, share.threads),
+                            em_harmonic_bytes(grid, &classes, combs, share.rank, share.ranks, share.threads),
                         .footprint.wave = 4 * nodes * moments * (longest->inputs + longest->outputs)};
     for (const em_lag_class *lags = classes.of; lags <= longest; lags++) {
         const double frequencies = (double)em_harmonic_share(lags, share.rank, share.ranks) / lags->intervals;
         const double series = moments * nodes / lags->intervals;
-        size.fft_points += 2 * frequencies * moments * lags->padded[2] *
-                           (lines + (double)lags->padded[0] * (grid->nodes[1] + lags->padded[1]));
+        const double plane = (double)lags->padded[1] * (slabs * EM_STRIP + lags->padded[0]);
+        size.fft_points += COLUMN_COST * frequencies * lags->padded[2] *
+                           (2 * moments * (combs * EM_STRIP + plane) + groups * plane / 2);
         size.multiply_adds +=
             series * multiply_adds_in_time(lags) + frequencies * groups * multiply_adds_in_kernel(lags);
         size.streamed_bytes += 20 * series * lags->inputs;

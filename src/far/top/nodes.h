@@ -9,24 +9,27 @@
 enum { EM_NODE_CHUNK = 48 };
 
 typedef struct {
-    int32_t rank, node, z;
-} em_line_node;
+    int32_t rank, node, z, lane;
+} em_comb_node;
+
+/** The nodes at one y, all z, and the EM_STRIP places in x of one slab. */
+typedef struct {
+    int32_t slab, y;
+    size_t start; /* of its nodes */
+} em_comb;
 
 /**
  * Each rank numbers the distinct nodes of its own cells; a node between two ranks' cells has a number on
- * both. A line is the nodes at one (x, y). All ranks know all occupied lines, which are ordered by y and then
- * x.
+ * both. All ranks know all occupied combs.
  */
 typedef struct {
     const em_top_grid *grid;
     em_local count;    /* on this rank */
     em_local block;    /* the most on any rank, rounded up to whole chunks */
     em_local *of_cell; /* [this rank's cell][x][y][z] */
-    em_local line_count;
-    em_local *row_start; /* by y, in the lines */
-    int32_t *line_x;
-    size_t *line_start; /* in on_line */
-    em_line_node *on_line;
+    em_local comb_count;
+    em_comb *combs; /* and one more, to end the last */
+    em_comb_node *on_comb;
 } em_top_nodes;
 
 /** Not collective. */

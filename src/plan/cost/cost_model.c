@@ -6,6 +6,7 @@
 #include "far/top/lean.h"
 #include "far/top/top.h"
 #include "far/transform.h"
+#include "near/local/taps.h"
 #include "near/near.h"
 #include "near/sweep.h"
 #include "plan/cost/march_size.h"
@@ -39,6 +40,9 @@ const em_unit_costs EM_UNIT_COSTS = {
 /* How often an operator passes over its data, and the share of the delay lines that M2L reads in an interval.
  */
 static const double TRANSFORM_PASSES = 2, M2M_PASSES = 3, M2L_PAST_SHARE = 0.5;
+
+/* The spectral top prefetches while it computes, and takes this share of the two times together. */
+static const double SPECTRAL_OVERLAP = 0.6;
 
 /* The products of M2M and L2L take this much longer than the other dense ones. */
 static const double M2M_SLOWDOWN = 1.3;
@@ -101,8 +105,9 @@ static void add_dampers(const job *j, const em_near_size *size, em_rank_cost *f)
     f->memory.shared += j->counts->triangles * (sizeof *damping->coefficient + sizeof *damping->facing_start +
                                                 sizeof *damping->facing * size->facings);
     for (em_damper damper = 0; damper < EM_DAMPERS; damper++)
-        f->damper_seconds += j->unit->streamed_byte * (FLOAT * damping->filter[damper].taps * size->rows +
-                                                       em_local_matrix_bytes(size, damper));
+        f->damper_seconds += j->unit->streamed_byte *
+                             (FLOAT * fmin(damping->filter[damper].taps, 2 * EM_TAIL_SPAN) * size->rows +
+                              em_local_matrix_bytes(size, damper));
     f->step[EM_PHASE_NEAR_MARCH].seconds += f->damper_seconds;
 }
 
@@ -200,8 +205,8 @@ static int add_top(const job *j, em_rank_cost *f)
     em_phase_cost *top = &f->step[EM_PHASE_TOP];
     top->multiply_adds = s.multiply_adds / steps;
     top->seconds = (u->dense_product * s.multiply_adds + u->streamed_byte * s.streamed_bytes +
-                    u->fft_point * s.fft_points) /
-                   steps;
+                    u->fft_point * s.fft_points) *
+                   (j->scheme->lean_top ? 1 : SPECTRAL_OVERLAP) / steps;
     top->message_bytes = s.message_bytes / steps;
     return em_far_span(j->scheme, c->top, c->depth, count->diameter2);
 }

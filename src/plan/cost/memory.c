@@ -8,7 +8,7 @@ enum { MOST_WAVES = 16 };
  * many times theirs, it is no faster for that: so a block's waves take at most about this many times the
  * rest.
  */
-static const double MOST_OVER_SHARED = 4, SMALL_BLOCK_BYTES = 1e9;
+static const double MOST_OVER_SHARED = 4, SMALL_BLOCK_BYTES = 4e9;
 
 int em_plan_predict_costs(const em_plan_method *method, const em_partition *partition, int threads,
                           em_pool *pool, em_plan_costs *costs)

@@ -9,6 +9,9 @@ static const double BYTE_SECONDS = 3e-10, MESSAGE_SECONDS = 3e-6, ROUNDS = 16;
 /* Each group fills its own matrices, so more groups are taken only if they save this share of the time. */
 static const double LEAST_GAIN = 0.05;
 
+/* A job of fewer bytes than this keeps the spectral form of the top. */
+static const double LEAN_FROM = 1e9;
+
 double em_plan_core_seconds(const em_plan_costs *costs, int groups, int wave_block, int waves, int steps)
 {
     const int each = em_divide_up(wave_block, groups);
@@ -58,10 +61,17 @@ static bool fits(const em_sharing_problem *problem, const em_sharing *s)
            EM_BLOCK_MEMORY * problem->bytes_per_rank;
 }
 
+static void swap(em_sharing *a, em_sharing *b)
+{
+    const em_sharing was = *a;
+    *a = *b;
+    *b = was;
+}
+
 /* The numbers of groups that are tried divide the ranks, and each is at least one and a half times the last.
  */
-int em_plan_sharing(const em_sharing_problem *problem, const em_plan_method *method, const em_rows *rows,
-                    em_pool *pool, em_sharing *sharing)
+static int choose_groups(const em_sharing_problem *problem, const em_plan_method *method, const em_rows *rows,
+                         em_pool *pool, em_sharing *sharing)
 {
     const int given = problem->options->wave_groups, block = problem->options->wave_block;
     if (given > 0 && problem->ranks % given != 0)
@@ -78,13 +88,36 @@ int em_plan_sharing(const em_sharing_problem *problem, const em_plan_method *met
         const int status = share_among(problem, method, rows, pool, &other);
         const bool has_room = status == ECHOMOT_OK && fits(problem, &other);
         if (has_room && seconds_of(problem, &other) < (1 - LEAST_GAIN) * seconds_of(problem, sharing)) {
-            const em_sharing worse = *sharing;
-            *sharing = other;
-            other = worse;
+            swap(sharing, &other);
         }
         em_partition_destroy(&other.partition);
         if (!has_room)
             return status;
     }
     return ECHOMOT_OK;
+}
+
+/* Halving the memory is worth an eighth more time. Of two forms that do not fit, the smaller is reported. */
+static double price_of(const em_sharing_problem *problem, const em_sharing *s)
+{
+    const double bytes = em_plan_peak_bytes(&s->costs, em_divide_up(s->wave_block, s->groups));
+    return seconds_of(problem, s) * pow(bytes, 1.0 / 6) * (bytes > problem->bytes_per_rank ? 1e9 * bytes : 1);
+}
+
+int em_plan_sharing(const em_sharing_problem *problem, em_plan_method *method, const em_rows *rows,
+                    em_pool *pool, em_sharing *sharing)
+{
+    method->far.lean_top = false;
+    TRY(choose_groups(problem, method, rows, pool, sharing));
+    const em_rank_cost whole = em_cost_model_predict(&method->counts, &method->far, 1);
+    if (!em_plan_method_is_fast(method) || em_cost_model_peak_bytes(&whole, 1) < LEAN_FROM)
+        return ECHOMOT_OK;
+    em_sharing other = {0};
+    method->far.lean_top = true;
+    const int status = choose_groups(problem, method, rows, pool, &other);
+    method->far.lean_top = status == ECHOMOT_OK && price_of(problem, &other) < price_of(problem, sharing);
+    if (method->far.lean_top)
+        swap(sharing, &other);
+    em_partition_destroy(&other.partition);
+    return status;
 }

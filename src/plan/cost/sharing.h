@@ -1,4 +1,5 @@
-/* How the ranks share a run: in how many wave groups, and how many waves each marches at a time. */
+/* How the ranks share a run: in how many wave groups, how many waves each marches at a time, and with which
+ * form of the top convolution. */
 #ifndef EM_PLAN_SHARING_H
 #define EM_PLAN_SHARING_H
 
@@ -16,8 +17,9 @@ typedef struct {
     em_plan_costs costs;
 } em_sharing;
 
-/** The costs live in `pool`. The caller destroys the partition, even on failure. */
-int em_plan_sharing(const em_sharing_problem *problem, const em_plan_method *method, const em_rows *rows,
+/** Sets method->far.lean_top. The costs live in `pool`. The caller destroys the partition, even on failure.
+ */
+int em_plan_sharing(const em_sharing_problem *problem, em_plan_method *method, const em_rows *rows,
                     em_pool *pool, em_sharing *sharing);
 
 /** On one core of the reference machine for each rank, without the network. */

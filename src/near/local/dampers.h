@@ -5,7 +5,7 @@
 #ifndef EM_LOCAL_H
 #define EM_LOCAL_H
 
-#include "near/local_matrix.h"
+#include "near/local/matrix.h"
 #include "near/panel.h"
 #include "tree/ring.h"
 

@@ -3,7 +3,7 @@
  * u_b = r <f, J^b - J^(b-1)> / dt it gives g u_b + w_b, where w_b = a w_(b-1) + (a - 1) g u_(b-1) is its
  * state.
  */
-#include "near/loads.h"
+#include "near/local/loads.h"
 
 #include "base/sort.h"
 #include "model/gaps.h"

@@ -1,5 +1,5 @@
 /* The matrix is a sum of squares, one for each point of each triangle, so it is positive semidefinite. */
-#include "near/local_matrix.h"
+#include "near/local/matrix.h"
 
 #include "base/quadrature.h"
 #include "base/sort.h"

@@ -1,4 +1,6 @@
-#include "near/local.h"
+#include "near/local/dampers.h"
+
+#include "near/local/taps.h"
 
 enum { BLOCK_ROWS = 512 };
 
@@ -7,7 +9,7 @@ typedef struct {
     const em_damper_filter *filter;
     em_local_matrix matrix;
     em_local *chunks, chunk_count; /* the first column of each chunk that the matrix uses */
-    em_ring filtered;              /* by strip: [column][lane] */
+    em_ring filtered, tails;       /* by strip: [column][lane] */
 } term;
 
 struct em_local_terms {
@@ -15,7 +17,9 @@ struct em_local_terms {
     double reach;
     term term[EM_DAMPERS];
     em_ring lowpass, carry; /* by wave: [row] */
-    int *pulse_end;         /* by wave */
+    em_taps_kernel *apply_taps;
+    int tails_end;  /* the step before which the tails are known */
+    int *pulse_end; /* by wave */
 };
 
 static int list_chunks(term *t, const em_local_layout *layout, em_pool *pool)
@@ -27,8 +31,10 @@ static int list_chunks(term *t, const em_local_layout *layout, em_pool *pool)
     for (em_local c = 0; c < chunks; c++)
         if (t->chunks[c])
             t->chunks[t->chunk_count++] = c * EM_CHUNK;
-    return em_ring_init(&t->filtered, 1, em_divide_up(layout->waves, layout->lanes),
-                        chunks * EM_CHUNK * layout->lanes, pool);
+    const int strips = em_divide_up(layout->waves, layout->lanes);
+    const em_local floats = chunks * EM_CHUNK * layout->lanes;
+    TRY(em_ring_init(&t->tails, EM_TAIL_SPAN, strips, t->filter->taps > EM_TAIL_SPAN ? floats : 0, pool));
+    return em_ring_init(&t->filtered, 1, strips, floats, pool);
 }
 
 int em_local_terms_create(const em_rows *rows, const em_damping *damping, em_local_layout layout,
@@ -36,6 +42,7 @@ int em_local_terms_create(const em_rows *rows, const em_damping *damping, em_loc
 {
     TRY(EM_ALLOC(pool, *terms, 1));
     (*terms)->layout = layout;
+    (*terms)->apply_taps = EM_ISA_PICK(em_apply_taps, em_cpu_isa());
     for (em_damper damper = 0; damper < EM_DAMPERS; damper++) {
         term *t = &(*terms)->term[damper];
         t->filter = &damping->filter[damper];
@@ -51,8 +58,11 @@ int em_local_terms_create(const em_rows *rows, const em_damping *damping, em_loc
 em_footprint em_local_terms_footprint(const em_near_size *size)
 {
     em_footprint f = {.wave = sizeof(float) * (EM_DAMPERS * size->columns + 2 * size->rows)};
-    for (em_damper damper = 0; damper < EM_DAMPERS; damper++)
+    for (em_damper damper = 0; damper < EM_DAMPERS; damper++) {
         f.shared += em_local_matrix_bytes(size, damper);
+        if (size->damping->filter[damper].taps > EM_TAIL_SPAN)
+            f.wave += sizeof(float) * EM_TAIL_SPAN * size->columns;
+    }
     return f;
 }
 
@@ -84,6 +94,7 @@ void em_local_terms_begin(em_local_terms *terms, int wave, int pulse_end)
     memset(em_ring_plane(&terms->lowpass, 0, wave), 0, terms->lowpass.stride * sizeof(float));
     memset(em_ring_plane(&terms->carry, 0, wave), 0, terms->carry.stride * sizeof(float));
     terms->pulse_end[wave] = pulse_end;
+    terms->tails_end = 0;
 }
 
 const em_ring *em_local_terms_lowpass(const em_local_terms *terms)
@@ -92,22 +103,22 @@ const em_ring *em_local_terms_lowpass(const em_local_terms *terms)
 }
 
 /* Called by all threads of a parallel region. */
-static void filter_columns(const term *t, int b, int strip, int lanes, const em_ring *history)
+static void filter_columns(const em_local_terms *terms, const term *t, int b, int strip,
+                           const em_ring *history)
 {
+    const int lanes = terms->layout.lanes;
     const float *past[EM_MAX_DAMPER_TAPS];
-    float tap[EM_MAX_DAMPER_TAPS], *filtered = em_ring_plane(&t->filtered, 0, strip);
+    float tap[EM_MAX_DAMPER_TAPS + EM_TAIL_SPAN] = {0}, *tail[EM_TAIL_SPAN];
     for (int lag = 1; lag < t->filter->taps; lag++)
         past[lag] = em_ring_plane(history, b - lag, strip), tap[lag] = (float)t->filter->tap[lag];
+    for (int s = 0; s < EM_TAIL_SPAN; s++)
+        tail[s] = em_ring_plane(&t->tails, b + s, strip);
+    const em_taps_step step = {
+        t->filter->taps, tap, past, tail, b >= terms->tails_end, em_ring_plane(&t->filtered, 0, strip)};
 #pragma omp for nowait
-    for (em_local i = 0; i < t->chunk_count * lanes; i++) {
-        const size_t at = (size_t)t->chunks[i / lanes] * (size_t)lanes + (size_t)(i % lanes) * EM_CHUNK;
-        float sum[EM_CHUNK] = {0};
-        for (int lag = t->filter->taps - 1; lag >= 1; lag--)
-#pragma omp simd
-            for (int k = 0; k < EM_CHUNK; k++)
-                sum[k] += tap[lag] * past[lag][at + (size_t)k];
-        memcpy(filtered + at, sum, sizeof sum);
-    }
+    for (em_local i = 0; i < t->chunk_count * lanes; i++)
+        terms->apply_taps(&step,
+                          (size_t)t->chunks[i / lanes] * (size_t)lanes + (size_t)(i % lanes) * EM_CHUNK);
 }
 
 static inline double row_product(const term *t, em_local row, const float *by_column, size_t lanes)
@@ -156,7 +167,7 @@ void em_local_terms_apply(em_local_terms *terms, int b, int waves, const em_ring
     {
         for (em_damper damper = 0; damper < EM_DAMPERS; damper++)
             for (int strip = 0; strip < em_divide_up(waves, layout->lanes); strip++)
-                filter_columns(&terms->term[damper], b, strip, layout->lanes, history);
+                filter_columns(terms, &terms->term[damper], b, strip, history);
 #pragma omp barrier
 #pragma omp for schedule(dynamic)
         for (em_local first = 0; first < layout->rows; first += BLOCK_ROWS)
@@ -164,4 +175,6 @@ void em_local_terms_apply(em_local_terms *terms, int b, int waves, const em_ring
                 apply_rows(terms, first, em_min(layout->rows, first + BLOCK_ROWS), b, wave,
                            em_ring_plane(future, b, wave));
     }
+    if (b >= terms->tails_end)
+        terms->tails_end = b + EM_TAIL_SPAN;
 }

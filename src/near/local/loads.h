@@ -6,7 +6,7 @@
 #define EM_NEAR_LOADS_H
 
 #include "model/loads.h"
-#include "near/local_matrix.h"
+#include "near/local/matrix.h"
 #include "near/panel.h"
 #include "tree/ring.h"
 
