@@ -63,7 +63,8 @@ class Cad(ScatteringTest):
             script += f'NewModel;\n{jet.read_text()}\nSave "jet.step";\n'
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "all.geo").write_text(script)
-            subprocess.run(["gmsh", "all.geo", "-parse_and_exit"], cwd=folder, check=True, capture_output=True)
+            subprocess.run(["gmsh", "all.geo", "-parse_and_exit"], cwd=folder, check=True,
+                           capture_output=True)
             cls.files = {path.name: path.read_text() for path in Path(folder).iterdir()}
 
     def info(self, *words, **options):
@@ -167,10 +168,12 @@ class Cad(ScatteringTest):
                 ("a.brep", brep[:-40], [], "cut short"),
                 ("a.iges", iges_cube(0)[:-100], [], "cut short"),
                 ("a.iges", iges_cube(0), ["--unit", "mm"], "its unit is 0.0254 m"),
-                ("a.geo", "Point(1) = {0, 0, 0};\nPoint(2) = ;\n", [], "a.geo: Gmsh failed to read it: line 2")]:
+                ("a.geo", "Point(1) = {0, 0, 0};\nPoint(2) = ;\n", [],
+                 "a.geo: Gmsh failed to read it: line 2")]:
             with self.subTest(message):
                 self.refused("mesh", "info", self.write(name, text).name, *words, saying=message)
-        self.refused("mesh", "info", "a.geo", saying="apt install gmsh", env={"ECHOMOT_GMSH": "absent"}, ranks=2)
+        self.refused("mesh", "info", "a.geo", saying="apt install gmsh", env={"ECHOMOT_GMSH": "absent"},
+                     ranks=2)
         crasher = self.write("crasher", "#!/bin/sh\nkill -KILL $$\n")
         crasher.chmod(0o755)
         scratch = self.folder / "scratch"

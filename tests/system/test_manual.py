@@ -81,8 +81,10 @@ class Manual(ProgramTest):
         os.chdir(self.folder)
         self.write("cube.geo", CUBE)
         self.write("strip.geo", STRIP)
-        pages = [page for page in [SOURCE / "README.md", *sorted(SOURCE.glob("doc/*.md"))] if any(examples(page))]
-        self.assertLessEqual({"README", "python", "tutorial", "antenna", "enclosure"}, {p.stem for p in pages})
+        pages = [page for page in [SOURCE / "README.md", *sorted(SOURCE.glob("doc/*.md"))]
+                 if any(examples(page))]
+        self.assertLessEqual({"README", "python", "tutorial", "antenna", "enclosure"},
+                             {p.stem for p in pages})
         with mock.patch.dict(os.environ, environment(PATH=f"{BUILD}:{os.environ['PATH']}")):
             self.shell("gmsh strip.geo -0 -o body.step && gmsh cube.geo -2 -clmin 12 -o body.stl")
             for page in pages:

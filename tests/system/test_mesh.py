@@ -101,14 +101,17 @@ class MeshTest(ProgramTest):
 
     @unittest.skipUnless(shutil.which("gmsh"), "needs gmsh")
     def test_the_groups_that_gmsh_writes(self):
-        saves = {"a.msh": (2.2, 0), "b.msh": (2.2, 1), "c.msh": (4.1, 0), "d.msh": (4.1, 1), "e.unv": (4.1, 0)}
-        self.write("box.geo", """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Transfinite Curve{:} = 2;
-            Transfinite Surface{:}; Physical Curve("edge", 7) = {1}; Physical Surface("top lid", 7) = {6};
+        saves = {"a.msh": (2.2, 0), "b.msh": (2.2, 1), "c.msh": (4.1, 0), "d.msh": (4.1, 1),
+                 "e.unv": (4.1, 0)}
+        self.write("box.geo", """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1};
+            Transfinite Curve{:} = 2; Transfinite Surface{:};
+            Physical Curve("edge", 7) = {1}; Physical Surface("top lid", 7) = {6};
             Physical Surface("all", 9) = {1:6}; Mesh 2;
             """ + "".join(f'Mesh.MshFileVersion = {version}; Mesh.Binary = {binary}; Save "{name}";\n'
                           for name, (version, binary) in saves.items())
                    + 'PartitionMesh 2; Mesh.Binary = 1; Save "parts.msh";\n')
-        subprocess.run(["gmsh", "box.geo", "-parse_and_exit"], cwd=self.folder, check=True, capture_output=True)
+        subprocess.run(["gmsh", "box.geo", "-parse_and_exit"], cwd=self.folder, check=True,
+                       capture_output=True)
         for name in *saves, "parts.msh":
             lid = "top_lid" if name == "e.unv" else "top lid"
             self.assertEqual(self.regions(name), [(7, lid, 2), (9, "all", 12)], name)

@@ -55,7 +55,7 @@ def plot_rcs(result: Queries, frequency: Numbers | None = None, theta: Numbers |
         lists = {"wave": range(len(result._steps())) if wave is None else wave}
     many_angles = any(len(arguments.vector(name, one)) > 4 for name, one in lists.items() if one is not None)
     by_angle = against != "frequency" and (polar or against or many_angles)
-    frequencies = (canvas.middle_or if by_angle else canvas.band_or)(result, frequency)
+    frequencies = canvas.middle_or(result, frequency) if by_angle else canvas.band_or(result, frequency)
     rcs = result.rcs(frequencies, theta, phi, monostatic=monostatic, wave=wave, basis=basis)
     angles = (dict(theta_deg="incident_theta", phi_deg="incident_phi", sent="incident_polarization")
               if monostatic else dict(theta_deg="theta", phi_deg="phi"))
