@@ -78,7 +78,7 @@ def offered_keys(build: Build) -> Iterator[str]:
     for section, text in re.findall(r"(?ms)^## \[(\w+)\]$(.*?)(?=^#+ |\Z)",
                                     (build.source / "doc/cases.md").read_text()):
         for name, row in re.findall(r"(?m)^\| `(\w+)` (.*)", text):
-            key = f"{section}.{name}"
+            key = f"port.NAME.{name}" if section == "port" else f"{section}.{name}"
             tried = dict.fromkeys(VALUES + re.findall(r"(?<![\w.-])\w+(?![\w.-])", row))
             values = [value for value in tried if build.accepts(key, value)]
             if not values:
