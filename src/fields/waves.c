@@ -75,7 +75,15 @@ static int fade_for(const em_waves *w, em_source source)
 /* A fade must not reach back to the pulse. */
 int em_waves_fade(const em_waves *w, int wave)
 {
-    return has_passed(w, wave, w->fade) ? w->fade : 0;
+    const double since =
+        w->outline->progress[wave].steps - em_incident_passed(w->incident, wave) / w->outline->step;
+    return (int)fmax(has_passed(w, wave, w->fade) ? w->fade : 0, w->faded_share * since);
+}
+
+void em_waves_set_faded_share(em_waves *waves, double share)
+{
+    waves->faded_share = em_incident_holds(waves->incident) ? 0 : share;
+    waves->kept = 0;
 }
 
 int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident, em_source source,

@@ -14,6 +14,7 @@ typedef struct {
     const em_result_outline *outline;
     const em_incident *incident;
     int fade;                   /* steps, as em_result_spectrum takes them */
+    double faded_share;         /* of the time since the pulse, if that is longer */
     em_wave_progress *progress; /* by listed wave */
 
     /* The pulse's spectrum where it was last needed, which all waves share. */
@@ -33,6 +34,9 @@ int em_waves_init(em_waves *waves, em_result *file, const em_incident *incident,
 
 /** The steps over which a marched wave's current is faded out, or 0 if it is held at its last value. */
 int em_waves_fade(const em_waves *waves, int wave);
+
+/** From now on, fades last at least this share of the time since the pulse, unless that is a step. */
+void em_waves_set_faded_share(em_waves *waves, double share);
 
 /** As em_result_coefficients, for all the wave's steps. */
 int em_waves_coefficients(const em_waves *waves, int wave, em_global first_rwg, em_global rwgs,

@@ -30,8 +30,8 @@ static void check_sphere(int divisions, const char *text, bool lean)
     CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){128, 2, 1e9, 1}, &again));
     CHECK(again->outline.checksum == plan->outline.checksum && !again->method.far.lean_top);
     em_plan_destroy(&again);
-    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){128, 2, 1e6, 1}, &again));
-    CHECK(again->method.far.lean_top == lean); /* neither form fits */
+    CHECK_OK(em_plan_create(spec, mesh, incident, (em_resources){16, 2, 5e8, 1}, &again));
+    CHECK(again->method.far.lean_top == lean); /* the spectral form of the large one does not fit */
     em_plan_destroy(&again);
     em_plan_destroy(&plan);
     em_incident_destroy(&incident);

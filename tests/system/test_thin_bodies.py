@@ -69,6 +69,13 @@ class ThinBodies(ScatteringTest):
         phases = np.exp(-2j * np.pi * np.outer([2e8, 4e8, 6e8], rows["time_s"]))
         shielding = 20 * np.log10(abs(phases @ (total - rows["scattered_ey_v_per_m"])) / abs(phases @ total))
         np.testing.assert_allclose(shielding, [48.0, 38.1, 22.3], rtol=0, atol=2)
+        # The box still rings near 700 MHz. That puts no ripple on the curve below, and draws a warning there.
+        below = "probe", result, "--point", "0,0,0", "--frequency", "2e8:6e8:4e6"
+        self.assertEqual(self.echomot(*below).stderr, "")
+        curve = self.table(*below)["shielding_db"]
+        np.testing.assert_allclose(curve[::50], [48.0, 38.1, 22.3], rtol=0, atol=2)
+        self.assertLess(abs(np.diff(curve, 2)).max(), 0.3)
+        self.assertIn("still ringing", self.echomot(*below[:-1], "6.5e8:7.5e8:4e6").stderr)
 
     def test_a_ring_keeps_its_steady_current_while_the_field_lasts(self):
         radius, width, sides = 0.5, 0.02, 60

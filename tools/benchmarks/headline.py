@@ -5,6 +5,7 @@
             release's time and memory, run straight after. With --error, the error against a tighter run.
   spheres   spheres 2.5, 5 and 10 wavelengths across, at six edges a wavelength or more, against Mie
   aircraft  the Austin suite's aircraft from 361 angles in both polarisations; needs --austin
+  monopole  S11 and the pattern of a strip 15 mm tall on that aircraft's back; needs --austin
   openems   the sphere and the cube of tools/validation/compare_openems.py; needs openEMS
 """
 
@@ -23,6 +24,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "validation"))
 import austin
 from kernels import measure_limits, report
 from support import mie
+from support.off import write_off
 from support.program import PROJECT, add_program_option, output_of, table
 from support.runs import Failure, Run, difference, solve
 
@@ -92,6 +94,39 @@ def aircraft(options: argparse.Namespace, folder: Path) -> None:
         print(f"  {label} GHz, {seconds:.0f} s: V {errors[0]:.2f} dB, H {errors[1]:.2f} dB (limit {limit})")
 
 
+def write_monopole(aircraft: Path, path: Path) -> np.ndarray:
+    """Stands the strip on the edge nearest a point of the fuselage's back, and gives the middle of that edge."""
+    count = int(aircraft.read_text().split()[1])
+    vertices = np.loadtxt(aircraft, skiprows=2, max_rows=count)
+    triangles = np.loadtxt(aircraft, int, skiprows=2 + count)[:, 1:]
+    edges = np.concatenate([triangles[:, :2], triangles[:, 1:]])
+    foot = edges[np.linalg.norm(vertices[edges].mean(axis=1) - [-0.09, 0, 0.017], axis=1).argmin()]
+    rungs = [vertices[foot] + [0, 0, height] for height in np.linspace(0, 0.015, 9)[1:]]
+    strip = np.lib.stride_tricks.sliding_window_view([*foot, *range(count, count + 2 * len(rungs))], 3)
+    write_off(path, np.concatenate([vertices, *rungs]), np.concatenate([triangles, strip]))
+    return np.asarray(vertices[foot].mean(axis=0))
+
+
+def monopole(options: argparse.Namespace, folder: Path) -> None:
+    if not options.austin:
+        print("monopole: left out, for want of --austin")
+        return
+    foot = write_monopole(austin.find(options.austin, "aircraft_AA.off"), folder / "whip.off")
+    (folder / "whip.ini").write_text("[mesh]\nfile = whip.off\n[incident]\nsource = ports\nmax_frequency = 8e9\n"
+                                     "[port.feed]\ndirection = 0 0 1\n")
+    run = solve(options.echomot, folder / "whip.ini", folder / "whip.h5",
+                {"port.feed.position": " ".join(map(str, foot))}, threads=options.threads)
+    start = time.monotonic()
+    rows = table(output_of(options.echomot, "ports", run.result, "--frequency", "1e9:8e9:5e7"))
+    reflection = np.hypot(rows["s_re"], rows["s_im"])
+    best = rows["frequency_hz"][reflection.argmin()]
+    gains = table(output_of(options.echomot, "pattern", run.result, "--frequency", best, "--theta", "0:180:2",
+                            "--phi", "0:358:2"))
+    print(f"monopole: {describe(run)}; S11 and the pattern take {time.monotonic() - start:.1f} s more\n"
+          f"  S11 is {20 * np.log10(reflection.min()):.1f} dB at {best / 1e9:g} GHz, where the gain reaches "
+          f"{gains['gain_dbi'].max():.1f} dBi")
+
+
 def openems(options: argparse.Namespace, folder: Path) -> None:
     for body in "sphere", "cube":
         print(output_of(sys.executable, PROJECT / "tools/validation/compare_openems.py", "--body", body,
@@ -100,7 +135,7 @@ def openems(options: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (bull, spheres, aircraft, openems)}
+    parts = {part.__name__: part for part in (bull, spheres, aircraft, monopole, openems)}
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     add_program_option(parser)

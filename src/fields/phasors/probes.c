@@ -1,5 +1,6 @@
 #include "fields/phasors/probes.h"
 
+#include "base/log.h"
 #include "base/quadrature.h"
 #include "fields/band.h"
 #include "fields/geometry.h"
@@ -12,6 +13,16 @@
 enum { PARTS = 6, WIDTH = 2 * PARTS };
 
 static const double MAX_DECIBELS = 300;
+
+/*
+ * The field in a cavity is weak, and rings on when the current as a whole has died away. To cut it off would
+ * put ripples on its spectrum, so it is faded out over this share of the time since the pulse.
+ */
+static const double FADED_SHARE = 0.25;
+
+/* A fade of twice the length may change the field by a decibel, or by a share of the incident one. */
+static const double MOST_CHANGE = 0.12, SLIGHT_CHANGE = 1e-3;
+enum { CHECKED_POINTS = 8 };
 
 typedef struct {
     int count;
@@ -172,18 +183,72 @@ static int check_points(const em_solution *s, int wave, int count, const vec3 *p
     return ECHOMOT_OK;
 }
 
+static int gather_fields(em_solution *s, int wave, int frequencies, const double *frequency,
+                         double faded_share, request q)
+{
+    const size_t values = WIDTH * (size_t)frequencies * (size_t)q.count;
+    memset(q.fields, 0, sizeof *q.fields * values);
+    em_rule_init(&q.rule, 7);
+    em_waves_set_faded_share(&s->waves, faded_share);
+    const int status = em_phasors_visit(s, wave, frequency, (em_share){0, frequencies}, observe, &q);
+    em_waves_set_faded_share(&s->waves, 0);
+    return em_solution_sum(s, status, 2 * values, (double *)q.fields);
+}
+
+static bool has_changed(const em_solution *s, const double complex *row, const double complex *again)
+{
+    double change = 0, total = 0, incident = 0;
+    for (int part = 0; part < PARTS; part++) {
+        const double weight = part < 3 ? 1 : s->impedance * s->impedance;
+        change += weight * em_squared(again[part] - row[part]);
+        total += weight * em_squared(row[part] + row[PARTS + part]);
+        incident += weight * em_squared(row[PARTS + part]);
+    }
+    return sqrt(change) > fmax(MOST_CHANGE * sqrt(total), SLIGHT_CHANGE * sqrt(incident));
+}
+
+/* On a sample of the points. */
+static int warn_of_ringing(em_solution *s, int wave, int frequencies, const double *frequency, request all,
+                           em_pool *scratch)
+{
+    vec3 points[CHECKED_POINTS];
+    request some = {.count = em_min(all.count, CHECKED_POINTS), .points = points};
+    size_t index[CHECKED_POINTS];
+    for (int i = 0; i < some.count; i++) {
+        index[i] = (size_t)((i + 0.5) * all.count / some.count);
+        points[i] = all.points[index[i]];
+    }
+    TRY(em_agree(s->comm, EM_ALLOC(scratch, some.fields, WIDTH * (size_t)frequencies * (size_t)some.count)));
+    TRY(gather_fields(s, wave, frequencies, frequency, 2 * FADED_SHARE, some));
+    double low = INFINITY, high = 0;
+    for (size_t f = 0; f < (size_t)frequencies; f++)
+        for (int i = 0; i < some.count; i++)
+            if (has_changed(s, all.fields + WIDTH * (f * all.count + index[i]),
+                            some.fields + WIDTH * (f * some.count + i)))
+                low = fmin(low, frequency[f]), high = fmax(high, frequency[f]);
+    s->warned_of_decay = high > 0;
+    if (high > 0)
+        em_warn(
+            "the field at a probe was still ringing when the run ended, so it may be a decibel or more wrong "
+            "from %.4g to %.4g Hz; extend the run with --restart and a time.steps of several times its %d",
+            low, high, s->waves.progress[em_solution_mix(s, wave).wave[0]].steps);
+    return ECHOMOT_OK;
+}
+
 int em_probe_phasors(em_solution *solution, int wave, int frequencies, const double *frequency, int count,
                      const vec3 *points, double complex *fields, double *shielding)
 {
     TRY(em_band_check(solution, wave, frequencies, frequency, "the phasors"));
     TRY(em_agree(solution->comm, check_points(solution, wave, count, points)));
-    const size_t rows = (size_t)frequencies * (size_t)count;
-    memset(fields, 0, sizeof *fields * WIDTH * rows);
-    request q = {.count = count, .points = points, .fields = fields};
-    em_rule_init(&q.rule, 7);
-    const int status = em_phasors_visit(solution, wave, frequency, (em_share){0, frequencies}, observe, &q);
-    TRY(em_solution_sum(solution, status, rows * 2 * WIDTH, (double *)fields));
-    for (size_t row = 0; row < rows; row++)
+    const request q = {.count = count, .points = points, .fields = fields};
+    TRY(gather_fields(solution, wave, frequencies, frequency, FADED_SHARE, q));
+    em_pool scratch = {0};
+    const int status = solution->warned_of_decay
+                           ? ECHOMOT_OK
+                           : warn_of_ringing(solution, wave, frequencies, frequency, q, &scratch);
+    em_pool_free(&scratch);
+    TRY(status);
+    for (size_t row = 0; row < (size_t)frequencies * (size_t)count; row++)
         for (size_t vector = 0; vector < 2; vector++) {
             double complex *scattered = fields + WIDTH * row + 3 * vector;
             const double ratio = add_scattered(scattered, scattered + PARTS);
