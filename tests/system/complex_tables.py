@@ -30,7 +30,7 @@ def joined(*meshes):
 
 class ComplexTest(ScatteringTest):
     def assert_below(self, values, bound, what):
-        """Prints the worst value too, for the figures in doc/results.md."""
+        """Prints the worst value too, for the figures in doc/validation.md."""
         print(f"{what}: {np.max(values):.3g}")
         self.assertLess(np.max(values), bound, what)
 

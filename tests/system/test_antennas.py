@@ -25,10 +25,12 @@ def strip(x, low, high, cells):
 
 
 def element(x, length, half=False):
-    """A strip about z = 0, or its upper half, with cells that shrink where the charge gathers: at the tips."""
+    """A strip about z = 0, or its upper half. Its cells shrink at the tips, where the charge gathers."""
     first = 0 if half else -1
-    return sheet(lambda u, v: (x, WIDTH * (u - 0.5), length / 2 * np.sin(np.pi / 2 * (first + v * (1 - first)))),
-                 1, 15 * (1 - first))
+
+    def point(u, v):
+        return x, WIDTH * (u - 0.5), length / 2 * np.sin(np.pi / 2 * (first + v * (1 - first)))
+    return sheet(point, 1, 15 * (1 - first))
 
 
 def wire(tag, x, low, high, segments):

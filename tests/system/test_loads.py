@@ -17,13 +17,14 @@ MIRROR = np.array([1, 1, -1])
 
 def grid(point, rows, columns):
     """The triangles [triangle, corner, 3] of a patch point(u, v), with u and v from 0 to 1."""
-    at = np.array([[point(i / rows, j / columns) for j in range(columns + 1)] for i in range(rows + 1)], float)
+    at = np.array([[point(i / rows, j / columns) for j in range(columns + 1)]
+                   for i in range(rows + 1)], float)
     a, b, c, d = at[:-1, :-1], at[1:, :-1], at[1:, 1:], at[:-1, 1:]
     return np.stack([np.stack([a, b, c], 2), np.stack([a, c, d], 2)]).reshape(-1, 3, 3)
 
 
 def box(low, size, n):
-    return np.concatenate([grid(lambda u, v: np.add(low, np.multiply(size, np.roll([side, u, v], axis))), n, n)
+    return np.concatenate([grid(lambda u, v: low + size * np.roll([side, u, v], axis), n, n)
                            for axis in range(3) for side in (0, 1)])
 
 
@@ -46,8 +47,8 @@ class LoadTest(ScatteringTest):
 
     def run_case(self, name, *words, result="", ranks=None, method=None, **keys):
         """The run's log."""
-        return self.echomot("run", f"{name}.ini", *settings(output_file=f"{result or name}.h5", **keys), *words,
-                            ranks=ranks, method=method).stderr
+        keys = settings(output_file=f"{result or name}.h5", **keys)
+        return self.echomot("run", f"{name}.ini", *keys, *words, ranks=ranks, method=method).stderr
 
     def read(self, result, dataset="waves/0/J"):
         with h5py.File(self.folder / f"{result}.h5") as file:
@@ -60,11 +61,11 @@ class LoadTest(ScatteringTest):
 
 class Sheets(LoadTest):
     def shell_errors(self, surface, sizes, impedances, **options):
-        self.case("shell", f"[mesh]; file = sphere.off; [incident]; max_frequency = {frequency_of(sizes[-1])}; "
-                           f"[surface]; {surface}")
+        self.case("shell", f"[mesh]; file = sphere.off; [surface]; {surface}; "
+                           f"[incident]; max_frequency = {frequency_of(sizes[-1])}")
         self.run_case("shell", **options)
-        rows = self.table("rcs", "shell.h5", "--frequency", listed(frequency_of(sizes)), "--theta", "0:180:10",
-                          "--phi", "0,90")
+        rows = self.table("rcs", "shell.h5", "--frequency", listed(frequency_of(sizes)),
+                          "--theta", "0:180:10", "--phi", "0,90")
         return sheets.shell_errors(rows, sizes, impedances)
 
     def round_sphere(self, divisions):
@@ -122,13 +123,14 @@ class Sheets(LoadTest):
 class Ground(LoadTest):
     def setUp(self):
         super().setUp()
-        # A box that stands on its face, a fin that meets it and the ground, and a plate just above the ground.
+        # A box that stands on the ground, a fin that meets both, and a plate just above the ground.
         self.parts = dict(block=box([0, 0, 0], 0.3, 5),
                           fin=grid(lambda u, v: (0.3 + 0.48 * u, 0.12, 0.24 * v), 8, 4),
                           patch=grid(lambda u, v: (0.6 + 0.3 * u, 0.3 + 0.3 * v, 0.01), 5, 5))
         self.write_obj("body.obj", **self.parts)
-        self.case("body", "[mesh]; file = body.obj; [ground]; z = 0; [time]; step = 1e-10; steps = 130; [incident]; "
-                          "max_frequency = 5e8; theta = 60; phi = 30; origin = 1.2 1.2 0; delay = 5e-9")
+        self.case("body", "[mesh]; file = body.obj; [ground]; z = 0; [time]; step = 1e-10; steps = 130; "
+                          "[incident]; max_frequency = 5e8; theta = 60; phi = 30; origin = 1.2 1.2 0; "
+                          "delay = 5e-9")
 
     def test_a_body_equals_itself_with_its_meshed_image(self):
         real = np.concatenate(list(self.parts.values()))
@@ -137,22 +139,26 @@ class Ground(LoadTest):
         self.run_case("body", result="both", mesh_file="both.obj", ground_z="", incident_theta="60, 120",
                       solver_method="direct")
         expected = (self.read("both") + self.read("both", "waves/1/J"))[:, :len(real)]
-        self.assertIn("dropped 50 triangles that lie in the ground", self.run_case("body", solver_method="direct"))
+        self.assertIn("dropped 50 triangles that lie in the ground",
+                      self.run_case("body", solver_method="direct"))
         self.assert_close(self.read("body"), expected, 1e-3)
         self.run_case("body", result="fast", solver_method="fmm")
         self.assert_close(self.read("fast"), expected, 1e-2)
 
     def test_sheets_and_ports_restart_on_other_ranks(self):
         self.case("all", "[mesh]; file = body.obj; [ground]; z = 0; [surface.patch]; conductivity = 10; "
-                         "thickness = 0.01; [surface.block]; inductance = 1e-8; [port.\"a #1\"]; position = 0.5 0.12 0; "
-                         "direction = 0 0 1; [port.b]; position = 0.75 0.45 0.01; direction = 1 0 0; resistance = 75; "
+                         "thickness = 0.01; [surface.block]; inductance = 1e-8; "
+                         "[port.\"a #1\"]; position = 0.5 0.12 0; direction = 0 0 1; "
+                         "[port.b]; position = 0.75 0.45 0.01; direction = 1 0 0; resistance = 75; "
                          "[incident]; source = ports; max_frequency = 5e8; [solver]; method = fmm")
         self.run_case("all", result="whole", time_steps=90)
         self.run_case("all", time_steps=50, ranks=3, solver_wave_groups=1)
-        self.refused("run", "all.ini", "--restart", "--set", "port.b.resistance=50", saying="port.b.resistance was 75")
+        self.refused("run", "all.ini", "--restart", "--set", "port.b.resistance=50",
+                     saying="port.b.resistance was 75")
         self.assertIn("resumed at step 50", self.run_case("all", "--restart", time_steps=90, ranks=2))
         for wave in 0, 1:
-            self.assert_close(self.read("all", f"waves/{wave}/J"), self.read("whole", f"waves/{wave}/J"), 1e-4)
+            name = f"waves/{wave}/J"
+            self.assert_close(self.read("all", name), self.read("whole", name), 1e-4)
 
     def test_files_of_format_version_2_open_and_resume(self):
         shutil.copytree(SOURCE / "tests/store/fixtures/loads", self.folder, dirs_exist_ok=True)
@@ -162,12 +168,15 @@ class Ground(LoadTest):
         self.assert_close(self.read("loads"), self.read("whole"), 1e-4)
 
     def test_refusals(self):
-        for key, cause in (("ground.z=0.1", "goes through the ground"), ("incident.theta=100", "below the ground"),
+        for key, cause in (("ground.z=0.1", "goes through the ground"),
+                           ("incident.theta=100", "below the ground"),
                            ("incident.position=1 1 -1", "below the ground"),
                            ("incident.position=0.1 0.1 0.1", "inside the conductor"),
-                           ("surface.resistance=-1", "not between 0"), ("surface.inductance=inf", "inductance"),
+                           ("surface.resistance=-1", "not between 0"),
+                           ("surface.inductance=inf", "inductance"),
                            ("surface.fin.thickness=1", "surface.fin.conductivity is missing"),
-                           ("incident.source=ports", "needs a [port.NAME]"), ("port.position=0 0 0", "needs a name")):
+                           ("incident.source=ports", "needs a [port.NAME]"),
+                           ("port.position=0 0 0", "needs a name")):
             with self.subTest(key):
                 self.refused("run", "body.ini", "--dry-run", "--set", key, saying=cause)
 
@@ -175,8 +184,8 @@ class Ground(LoadTest):
 class Gaps(LoadTest):
     def gap(self, triangles, position, direction="0 0 1", more="", saying=None):
         self.write_obj("gap.obj", all=triangles)
-        self.case("gap", f"[mesh]; file = gap.obj; [incident]; source = ports; max_frequency = 1e8; [port.p]; "
-                         f"position = {position}; direction = {direction}; {more}")
+        self.case("gap", f"[mesh]; file = gap.obj; [incident]; source = ports; max_frequency = 1e8; "
+                         f"[port.p]; position = {position}; direction = {direction}; {more}")
         if saying:
             return self.refused("run", "gap.ini", "--dry-run", saying=saying)
         return self.echomot("run", "gap.ini", "--dry-run").stderr.split("port p: a gap of ")[1].split("\n")[0]
@@ -193,7 +202,8 @@ class Gaps(LoadTest):
                              "2 edges, 0.1 m long, at (0, 0, 0)")
         self.assertEqual(self.gap(tube(0.01, 0, 1, 5), "0 0 0", more="[ground]; z = 0"),
                          "6 edges, 0.06 m long, at (0, 0, 0)")
-        self.gap(strip(-1, 1, 10), "3 0 0.4", saying="the nearest across its direction is at (0, 0, 0.4), 2.95 m")
+        self.gap(strip(-1, 1, 10), "3 0 0.4",
+                 saying="the nearest across its direction is at (0, 0, 0.4), 2.95 m")
         self.gap(strip(-1, 1, 10), "0 0 0", "0 1 0", saying="no edges lie across its direction")
         self.gap(np.concatenate([strip(-1, -0.01, 5), strip(0.01, 1, 5)]), "0 0 0", saying="the metal ends")
         self.gap(strip(-1, 1, 10), "0 0 0", more="[port.q]; position = 0 0 0.01; direction = 0 0 1",
@@ -232,6 +242,8 @@ class Waveforms(LoadTest):
         result = self.solve("emp", "rise_time = 5e-9; fall_time = 2e-8; amplitude = 5e4; origin = 0 0 0.5")
         rows = self.table("probe", result, "--point", "0,3,0.5")
         shape = np.exp(-rows["time_s"].clip(0) / 2e-8) - np.exp(-rows["time_s"].clip(0) / 5e-9)
-        self.assert_close(rows["total_ex_v_per_m"] - rows["scattered_ex_v_per_m"], 5e4 * shape / shape.max(), 1e-3)
+        incident = rows["total_ex_v_per_m"] - rows["scattered_ex_v_per_m"]
+        self.assert_close(incident, 5e4 * shape / shape.max(), 1e-3)
         plain = self.solve("plain", "max_frequency = 2e8")
-        self.assertLess(abs(self.rcs(result, [0.5, 1, 2], 0, 0) - self.rcs(plain, [0.5, 1, 2], 0, 0))[..., 0].max(), 0.1)
+        change = self.rcs(result, [0.5, 1, 2], 0, 0) - self.rcs(plain, [0.5, 1, 2], 0, 0)
+        self.assertLess(abs(change[..., 0]).max(), 0.1)

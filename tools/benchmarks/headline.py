@@ -95,7 +95,7 @@ def aircraft(options: argparse.Namespace, folder: Path) -> None:
 
 
 def write_monopole(aircraft: Path, path: Path) -> np.ndarray:
-    """Stands the strip on the edge nearest a point of the fuselage's back, and gives the middle of that edge."""
+    """Stands the strip on the edge nearest a point of the fuselage's back, and gives that edge's middle."""
     count = int(aircraft.read_text().split()[1])
     vertices = np.loadtxt(aircraft, skiprows=2, max_rows=count)
     triangles = np.loadtxt(aircraft, int, skiprows=2 + count)[:, 1:]
@@ -112,8 +112,8 @@ def monopole(options: argparse.Namespace, folder: Path) -> None:
         print("monopole: left out, for want of --austin")
         return
     foot = write_monopole(austin.find(options.austin, "aircraft_AA.off"), folder / "whip.off")
-    (folder / "whip.ini").write_text("[mesh]\nfile = whip.off\n[incident]\nsource = ports\nmax_frequency = 8e9\n"
-                                     "[port.feed]\ndirection = 0 0 1\n")
+    (folder / "whip.ini").write_text("[mesh]\nfile = whip.off\n[incident]\nsource = ports\n"
+                                     "max_frequency = 8e9\n[port.feed]\ndirection = 0 0 1\n")
     run = solve(options.echomot, folder / "whip.ini", folder / "whip.h5",
                 {"port.feed.position": " ".join(map(str, foot))}, threads=options.threads)
     start = time.monotonic()

@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """Sheets against mathematics: resistive spherical shells, and the lowest mode of a box with lossy walls.
 
-A shell's error is the largest difference in dB from the series, over the E and H planes and ka = 0.5 to 6, leaving
-out the nulls: angles that are 6 dB below another within 20 degrees. The box is 1 x 0.8 x 0.5 m.
+A shell's error is the largest difference in dB from the series, over the E and H planes and ka = 0.5 to 6,
+leaving out the nulls: angles that are 6 dB below another within 20 degrees. The box is 1 x 0.8 x 0.5 m.
 """
 
 import argparse
@@ -25,13 +25,14 @@ BOX_MODE = LIGHT_SPEED / 2 * float(np.hypot(1 / BOX[0], 1 / BOX[1]))
 
 
 def shell_rcs(ka: float, impedance: complex, angles: np.ndarray) -> np.ndarray:
-    """[plane, angle] in square metres, at radians from the forward direction, for ohms under exp(+j omega t)."""
+    """[plane, angle] in square metres, at radians from the forward direction, for ohms under exp(+jwt)."""
     orders = mie._orders(ka)
     xi, slope = (values[:, 0] for values in mie._riccati_hankel(orders, np.array([ka])))
     r, weight = np.conj(impedance) / IMPEDANCE, (2 * orders + 1) / (orders * (orders + 1))
     a, b = weight * slope.real**2 / (slope.real * slope + r), weight * xi.real**2 / (xi.real * xi + r)
     pi, tau = mie._pi_tau(orders, np.cos(angles))
-    return np.asarray(4 * np.pi * (RADIUS / ka) ** 2 * abs(np.stack([a @ tau + b @ pi, a @ pi + b @ tau])) ** 2)
+    amplitudes = np.stack([a @ tau + b @ pi, a @ pi + b @ tau])
+    return np.asarray(4 * np.pi * (RADIUS / ka * abs(amplitudes)) ** 2)
 
 
 def shell_errors(rows: np.ndarray, sizes: np.ndarray, impedances: np.ndarray) -> np.ndarray:
@@ -41,7 +42,8 @@ def shell_errors(rows: np.ndarray, sizes: np.ndarray, impedances: np.ndarray) ->
         exact = 10 * np.log10(shell_rcs(ka, impedance, np.radians(180 - cut["theta_deg"][:, 0])))
         found = np.stack([cut["rcs_theta_dbsm"][:, 0], cut["rcs_phi_dbsm"][:, 1]])
         near = abs(cut["theta_deg"][:, :1] - cut["theta_deg"][:, 0]) <= 20
-        errors.append(abs(found - exact)[exact > np.where(near, exact[:, None], -np.inf).max(axis=2) - 6].max())
+        lobes = np.where(near, exact[:, None], -np.inf).max(axis=2)
+        errors.append(abs(found - exact)[exact > lobes - 6].max())
     return np.array(errors)
 
 
@@ -76,11 +78,12 @@ def shells(options: argparse.Namespace, folder: Path) -> None:
     frequencies = ", ".join(map(repr, sizes * LIGHT_SPEED / (2 * np.pi * RADIUS)))
     output_of(options.echomot, "mesh", "sphere", "--radius", RADIUS, "--divisions", options.divisions,
               "--output", folder / "sphere.off")
-    (folder / "shell.ini").write_text(f"[mesh]\nfile = sphere.off\n[incident]\nmax_frequency = {frequencies.split()[-1]}")
+    (folder / "shell.ini").write_text("[mesh]\nfile = sphere.off\n"
+                                      f"[incident]\nmax_frequency = {frequencies.split()[-1]}")
     for ohms in 50, 188, 1000:
         run = solve(options.echomot, folder / "shell.ini", folder / "shell.h5", {"surface.resistance": ohms})
-        rows = table(output_of(options.echomot, "rcs", run.result, "--frequency", frequencies, "--theta", "0:180:2",
-                               "--phi", "0,90"))
+        rows = table(output_of(options.echomot, "rcs", run.result, "--frequency", frequencies,
+                               "--theta", "0:180:2", "--phi", "0,90"))
         errors = shell_errors(rows, sizes, np.full(len(sizes), ohms))
         sums = table(output_of(options.echomot, "cross-section", run.result, "--frequency", frequencies))
         balance = abs((sums["scattered_m2"] + sums["absorbed_m2"]) / sums["extinct_m2"] - 1).max()
@@ -88,7 +91,8 @@ def shells(options: argparse.Namespace, folder: Path) -> None:
                    - 10 * np.log10([shell_rcs(ka, ohms, np.array([np.pi]))[0, 0] for ka in sizes]))
         print(f"backscatter's errors by ka, dB: {back.round(2)}")
         print(f"{ohms} ohms, orders {run.levels()}: at most {errors.max():.2f} dB from the series, at ka = "
-              f"{sizes[errors.argmax()]}; extinction within {100 * balance:.2f}% of scattering and absorption", flush=True)
+              f"{sizes[errors.argmax()]}; extinction within {100 * balance:.2f}% "
+              "of scattering and absorption", flush=True)
 
 
 def boxes(options: argparse.Namespace, folder: Path) -> None:
@@ -96,11 +100,13 @@ def boxes(options: argparse.Namespace, folder: Path) -> None:
     (folder / "box.ini").write_text("[mesh]\nfile = box.off\nmax_edge = 0.15\n[time]\nsteps = 2000\n"
                                     "[incident]\nmax_frequency = 3e8\nposition = 0.5 0.4 0.25")
     for conductivity in 5.8e7, 1e4, 1e3, 100:
-        run = solve(options.echomot, folder / "box.ini", folder / "box.h5", {"surface.conductivity": conductivity})
-        frequency, q = ringing(table(output_of(options.echomot, "probe", run.result, "--point", "0.3,0.3,0.25")))
+        run = solve(options.echomot, folder / "box.ini", folder / "box.h5",
+                    {"surface.conductivity": conductivity})
+        rows = table(output_of(options.echomot, "probe", run.result, "--point", "0.3,0.3,0.25"))
+        frequency, q = ringing(rows)
         exact = box_q(np.sqrt(np.pi * BOX_MODE * IMPEDANCE / LIGHT_SPEED / conductivity))
-        print(f"box of {conductivity:g} S/m, orders {run.levels()}: {100 * (frequency / BOX_MODE - 1):+.2f}% from "
-              f"{BOX_MODE / 1e6:.1f} MHz; Q {q:.0f}, against {exact:.0f}", flush=True)
+        print(f"box of {conductivity:g} S/m, orders {run.levels()}: {100 * (frequency / BOX_MODE - 1):+.2f}% "
+              f"from {BOX_MODE / 1e6:.1f} MHz; Q {q:.0f}, against {exact:.0f}", flush=True)
 
 
 def main() -> None:
