@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 project(echomot VERSION 0.1.0 LANGUAGES C
-        DESCRIPTION "Transient electromagnetic scattering from perfect conductors")
+        DESCRIPTION "Transient electromagnetic scattering from conductors")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

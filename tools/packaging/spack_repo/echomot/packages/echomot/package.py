@@ -7,7 +7,7 @@ from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
 class Echomot(CMakePackage):
-    """Transient electromagnetic scattering from perfect conductors, by a time-domain integral equation."""
+    """Transient electromagnetic scattering from conductors, by a time-domain integral equation."""
 
     # The clone that holds this recipe.
     git = Path(__file__).resolve().parents[6].as_uri()
