@@ -38,9 +38,13 @@ KERNEL const float *add_vector(const em_band_vector *vector, const float *value,
 KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vector *end, const float *value,
                                 const float *gathered, float *const *future, int row, int span)
 {
-    vfloat sum[EM_MAX_SPAN]; /* short spans use two sets, to hide the latency of the additions */
+    /*
+     * One set of sums, in the columns' order, so that neighbours' charges cancel as they come. Two sets in
+     * turn would each grow large, and their rounding would keep loop currents alive.
+     */
+    vfloat sum[EM_MAX_SPAN];
     UNROLL
-    for (int s = 0; s < EM_MAX_SPAN; s++)
+    for (int s = 0; s < span; s++)
         sum[s] = (vfloat){0};
     UNROLL
     for (int s = 0; s < span; s++)
@@ -49,13 +53,10 @@ KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vect
         __builtin_prefetch(value + AHEAD, 0, 2);
         __builtin_prefetch(value + AHEAD + FLOATS, 0, 2);
         value = add_vector(vector, value, gathered, span, sum);
-        value = add_vector(vector + 1, value, gathered, span, span <= 4 ? sum + span : sum);
+        value = add_vector(vector + 1, value, gathered, span, sum);
     }
     if (vector < end)
         value = add_vector(vector, value, gathered, span, sum);
-    UNROLL
-    for (int s = 0; s < span && span <= 4; s++)
-        sum[s] += sum[span + s];
     UNROLL
     for (int s = 0; s < span; s++)
         vfloat_store(future[s] + row, vfloat_load(future[s] + row) - sum[s]);

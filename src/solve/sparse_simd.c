@@ -2,7 +2,8 @@
 #include "solve/sparse.h"
 
 /* A group's sums for one wave fill PARTS registers. AHEAD is the prefetch distance, in values. */
-enum { PARTS = EM_GROUP_ROWS / DOUBLES, MOST_WAVES = VECTOR_REGISTERS == 32 ? 8 : 2, AHEAD = 1024 };
+enum { PARTS = EM_GROUP_ROWS / DOUBLES, AHEAD = 1024 };
+enum { MOST_POWER = VECTOR_REGISTERS == 32 ? 3 : 1, MOST_WAVES = 1 << MOST_POWER };
 
 KERNEL void widen(vfloat v, vdouble to[2])
 {
@@ -72,7 +73,7 @@ static void apply_any(const em_sparse *a, em_local group, int waves, const doubl
 {
     int done = 0;
     UNROLL
-    for (int power = __builtin_ctz(MOST_WAVES); power >= 0; power--)
+    for (int power = MOST_POWER; power >= 0; power--)
         for (; waves - done >= 1 << power; done += 1 << power)
             apply_waves(a, group, 1 << power, (size_t)waves, x + done, subtracts, rows, y + done);
 }
