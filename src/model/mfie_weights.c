@@ -51,6 +51,26 @@ static void open_at_gaps(const em_surface *surface, double wavenumber, em_mfie_w
     }
 }
 
+/*
+ * Where a strip or a fin stands on a solid, its current spreads out within a triangle or two. The MFIE cannot
+ * follow that, and its error would act as a resistor in the foot, of 10 ohms and more under a monopole.
+ */
+static int open_at_junctions(const em_mesh *mesh, em_mfie_weights *weights)
+{
+    em_pool scratch = {0};
+    bool *on_sheet;
+    TRY(EM_ALLOC(&scratch, on_sheet, mesh->vertex_count));
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        for (int k = 0; k < 3; k++)
+            on_sheet[mesh->triangles[t][k]] |= !mesh->bounds_solid[t];
+    for (em_global t = 0; t < mesh->triangle_count; t++)
+        for (int k = 0; k < 3; k++)
+            if (on_sheet[mesh->triangles[t][k]])
+                weights->weight[t] = 0, weights->efie_share[t] = 1;
+    em_pool_free(&scratch);
+    return ECHOMOT_OK;
+}
+
 static double mean_edge(const em_surface *surface)
 {
     double sum = 0;
@@ -84,6 +104,8 @@ int em_mfie_weights_init(em_mfie_weights *weights, const em_surface *surface, do
         weights->slimness[t] = (float)em_ramp(radians, FAT_RADIANS, THIN_RADIANS);
     }
     open_at_gaps(surface, wavenumber, weights);
+    if (isnan(given))
+        TRY(open_at_junctions(mesh, weights));
     double area = 0, sum = 0;
     for (em_global t = 0; t < mesh->triangle_count; t++) {
         const double own_area = em_surface_triangle(surface, t).area;

@@ -221,6 +221,26 @@ class ThinWires(LoadTest):
                        ["rcs_theta_dbsm"].max() for name in ("strip", "fine"))
         self.assertAlmostEqual(found, fine, delta=0.3)
 
+    def test_the_mfie_puts_no_resistor_into_the_foot_of_a_strip_on_a_solid(self):
+        """Sending and receiving, against almost the EFIE alone, which holds below the box's resonances."""
+        body = box(0, 1, 8)
+        body[..., 0] = 0.5 * body[..., 0] - 0.25
+        body[..., 1] = np.interp(body[..., 1], [0, 0.5, 0.625, 1], [-0.25, 0, 0.01, 0.25])
+        body[..., 2] = 0.3 * (body[..., 2] - 1)
+        self.write_obj("whip.obj", box=body, strip=grid(lambda u, v: (0, 0.01 * v, 0.25 * u), 8, 1))
+        mesh = "[mesh]; file = whip.obj; [incident]; max_frequency = 4e8"
+        self.case("sent", f"{mesh}; source = ports; [port.p]; position = 0 0.005 0; direction = 0 0 1")
+        self.case("lit", f"{mesh}; theta = 70; polarization = V")
+        found = []
+        for keys in {}, {"solver_mfie_weight": 0.002}:
+            self.run_case("sent", output_overwrite="yes", **keys)
+            self.run_case("lit", output_overwrite="yes", **keys)
+            port = self.table("ports", "sent.h5", "--frequency", 2.8e8)
+            echo = self.table("rcs", "lit.h5", "--frequency", "2.4e8:2.8e8:2e7", "--theta", 90, "--phi", 90)
+            found.append((port["z_re_ohm"] + 1j * port["z_im_ohm"], echo["rcs_theta_dbsm"]))
+        np.testing.assert_allclose(found[0][0], found[1][0], rtol=0, atol=2)
+        np.testing.assert_allclose(found[0][1], found[1][1], rtol=0, atol=0.3)
+
 
 class Waveforms(LoadTest):
     def test_a_step_leaves_the_static_current_and_ends(self):
