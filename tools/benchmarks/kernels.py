@@ -2,7 +2,8 @@
 """Measures this machine's limits, runs a case, and gives each hot kernel's share of its limit.
 
 A kernel's limit is the longer of two times: its multiply-adds at the peak rate, and its matrices or
-delay lines read once a pass at the memory's bandwidth. Zeros that pad a near vector count as neither.
+delay lines read once a pass at the memory's bandwidth. Zeros that pad a near vector count as neither,
+and nor do the top convolution's FFTs, which are most of a lean top's work.
 """
 
 import argparse
