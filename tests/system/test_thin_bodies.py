@@ -1,5 +1,6 @@
 """Wires, sheets and boxes on default settings: against nec2c, formulas and the direct method."""
 
+import itertools
 import re
 import shutil
 import subprocess
@@ -49,11 +50,13 @@ class ThinBodies(ScatteringTest):
                     self.assertLess(self.norms(result)[-1], 0.02)
 
     def test_loops_on_a_tube_neither_drift_nor_grow(self):
-        for method in "fmm", "direct":
+        """Over 0.52 microseconds: at the default step, and at the longer one that the mesh alone allows."""
+        steps = {"time_steps": 15000}, {"time_steps": 10000, "time_step": 5.24e-11}
+        for method, keys in itertools.product(("fmm", "direct"), steps):
             result = self.run_input("wire", mesh_file=INPUTS / "tube.off", solver_method=method,
-                                    time_steps=10000, output_every=0)
+                                    output_every=0, **keys)
             middle, end = (part.max() for part in np.array_split(self.norms(result), 4)[1::2])
-            self.assertLess(end, min(2e-4, middle / 2), method)
+            self.assertLess(end, min(2e-4, middle / 2), (method, keys))
 
     def test_a_rough_pulse_leaves_no_loop_current(self):
         result = self.run_input("plate", incident_max_frequency="", incident_length=0.3, incident_phi=50,
