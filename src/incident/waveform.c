@@ -85,8 +85,9 @@ static int fit_exponentials(const em_incident_options *in, em_pool *pool, em_wav
     const double a = w->rates[0] = 1 / in->fall_time, b = w->rates[1] = 1 / in->rise_time,
                  at_peak = log(b / a) / (b - a);
     w->gain = 1 / (exp(-a * at_peak) - exp(-b * at_peak));
-    for (double s = 0, h; s * a < EXPONENTIAL_REACH; s += h) {
-        h = 1 / (PIECES_PER_RADIAN * (s * b < EXPONENTIAL_REACH ? b : a));
+    w->last = 0;
+    while (w->last * a < EXPONENTIAL_REACH) {
+        const double s = w->last, h = 1 / (PIECES_PER_RADIAN * (s * b < EXPONENTIAL_REACH ? b : a));
         TRY(EM_RESERVE(pool, w->pieces, w->count + 2));
         w->pieces[w->count++] = hermite_piece(s, h, exponentials(w, s), exponentials(w, s + h));
         w->last = s + h;

@@ -38,7 +38,7 @@ int em_column_fft_init(em_column_fft *fft, int length, em_pool *pool)
     int radices[EM_MOST_PASSES];
     *fft = (em_column_fft){.length = length, .passes = choose_radices(length, radices)};
     TRY(EM_ALLOC(pool, fft->place, length));
-    for (int p = 0, stretch = length; p < fft->passes; stretch /= radices[p++]) {
+    for (int p = 0, stretch = length, stretches = 1; p < fft->passes; p++) {
         em_fft_pass *pass = &fft->pass[p];
         const int radix = pass->radix = radices[p];
         pass->span = stretch / radix;
@@ -48,7 +48,8 @@ int em_column_fft_init(em_column_fft *fft, int length, em_pool *pool)
         for (int i = 0; i < stretch; i++)
             pass->twiddle[i] = root(i / radix * (i % radix), stretch);
         for (int frequency = 0; frequency < length; frequency++)
-            fft->place[frequency] += frequency / (length / stretch) % radix * pass->span;
+            fft->place[frequency] += frequency / stretches % radix * pass->span;
+        stretch = pass->span, stretches *= radix;
     }
     return ECHOMOT_OK;
 }
