@@ -101,6 +101,19 @@ KERNEL void vdouble_store(double *to, vdouble v)
     memcpy(to, &v, sizeof v);
 }
 
+KERNEL void widen(vfloat v, vdouble to[2])
+{
+#if defined(EM_FOR_avx512)
+    to[0] = _mm512_cvtps_pd(_mm512_castps512_ps256(v));
+    to[1] = _mm512_cvtps_pd(_mm512_extractf32x8_ps(v, 1));
+#elif defined(EM_FOR_avx2)
+    to[0] = _mm256_cvtps_pd(_mm256_castps256_ps128(v));
+    to[1] = _mm256_cvtps_pd(_mm256_extractf128_ps(v, 1));
+#else
+    to[0] = (vdouble){v[0], v[1]}, to[1] = (vdouble){v[2], v[3]};
+#endif
+}
+
 KERNEL vdouble vdouble_of(double x)
 {
     return x - (vdouble){0};

@@ -41,6 +41,7 @@ typedef struct {
     em_damper_filter filter[EM_DAMPERS];
     float (*coefficient)[EM_DAMPERS]; /* by triangle */
     double widest_gap;                /* across which the fast method's dampers couple triangles */
+    bool noisy_loops;                 /* so that the near field must be summed in double precision */
     em_global *facing_start;          /* [triangle + 1] */
     em_facing *facing;                /* each is listed under both its triangles */
 } em_damping;

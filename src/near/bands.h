@@ -75,5 +75,6 @@ static inline void em_tile_include(em_band_tile *tile, em_band_chunk chunk)
 typedef void em_band_kernel(const em_band_block *block, const float *const *past, float *gathered,
                             float *const *future);
 EM_ISA_DECLARE(em_band_kernel, em_band_product);
+EM_ISA_DECLARE(em_band_kernel, em_band_product_in_double); /* sums the short lags so */
 
 #endif

@@ -5,6 +5,9 @@
 /* The prefetch distance, in values. */
 enum { AHEAD = 1536 };
 
+/* The shortest lags have the largest entries, and nearly all of the rounding. */
+enum { MOST_DOUBLE_SPAN = 4 };
+
 static void gather(const em_band_block *block, const float *const *past, float *restrict gathered)
 {
     for (em_local c = 0; c < block->chunks; c++) {
@@ -125,17 +128,57 @@ KERNEL const float *apply_group(const em_band_vector *vector, const em_band_vect
 
 #endif
 
-KERNEL void apply(const em_band_block *block, const float *gathered, float *const *future, int span)
+KERNEL const float *apply_in_double(const em_band_vector *vector, const em_band_vector *end,
+                                    const float *value, const float *gathered, float *const *future, int row,
+                                    int span)
 {
-    const float *value = block->value;
-    for (int group = 0, first = 0; group < EM_TILE_GROUPS; first = block->vector_end[group++])
-        if (first < block->vector_end[group])
-            value = apply_group(block->vector + first, block->vector + block->vector_end[group], value,
-                                gathered, future, group * EM_GROUP_ROWS, span);
+    vdouble sum[MOST_DOUBLE_SPAN][2 * ROW_VECTORS];
+    UNROLL
+    for (int i = 0; i < span * 2 * ROW_VECTORS; i++)
+        sum[i / (2 * ROW_VECTORS)][i % (2 * ROW_VECTORS)] = (vdouble){0};
+    for (; vector < end; vector++) {
+        vfloat z[ROW_VECTORS];
+        __builtin_prefetch(value + AHEAD, 0, 2);
+        value = unpack(vector->rows, value, z);
+        UNROLL
+        for (int i = 0; i < ROW_VECTORS; i++) {
+            vdouble wide[2];
+            widen(z[i], wide);
+            UNROLL
+            for (int s = 0; s < span; s++) {
+                const double current = gathered[vector->offset + s * EM_CHUNK];
+                sum[s][2 * i] += wide[0] * current, sum[s][2 * i + 1] += wide[1] * current;
+            }
+        }
+    }
+    UNROLL
+    for (int s = 0; s < span; s++) {
+        double total[EM_GROUP_ROWS];
+        UNROLL
+        for (int i = 0; i < 2 * ROW_VECTORS; i++)
+            vdouble_store(total + i * DOUBLES, sum[s][i]);
+        for (int r = 0; r < EM_GROUP_ROWS; r++)
+            future[s][row + r] = (float)(future[s][row + r] - total[r]);
+    }
+    return value;
 }
 
-void EM_ISA_NAME(em_band_product)(const em_band_block *block, const float *const *past, float *gathered,
-                                  float *const *future)
+KERNEL void apply(const em_band_block *block, const float *gathered, float *const *future, int span,
+                  bool in_double)
+{
+    const float *value = block->value;
+    for (int group = 0, first = 0; group < EM_TILE_GROUPS; first = block->vector_end[group++]) {
+        const em_band_vector *vector = block->vector + first, *end = block->vector + block->vector_end[group];
+        const int row = group * EM_GROUP_ROWS;
+        if (vector < end)
+            value = in_double && span <= MOST_DOUBLE_SPAN
+                        ? apply_in_double(vector, end, value, gathered, future, row, span)
+                        : apply_group(vector, end, value, gathered, future, row, span);
+    }
+}
+
+KERNEL void product(const em_band_block *block, const float *const *past, float *gathered,
+                    float *const *future, bool in_double)
 {
     for (int i = 0; i < AHEAD; i += EM_GROUP_ROWS)
         __builtin_prefetch(block->value + i, 0, 2);
@@ -144,5 +187,17 @@ void EM_ISA_NAME(em_band_product)(const em_band_block *block, const float *const
     UNROLL
     for (int c = 0; c < EM_LAG_CLASSES; c++)
         if (block->span == EM_CLASS_SPAN[c])
-            apply(block, gathered, future, EM_CLASS_SPAN[c]);
+            apply(block, gathered, future, EM_CLASS_SPAN[c], in_double);
+}
+
+void EM_ISA_NAME(em_band_product)(const em_band_block *block, const float *const *past, float *gathered,
+                                  float *const *future)
+{
+    product(block, past, gathered, future, false);
+}
+
+void EM_ISA_NAME(em_band_product_in_double)(const em_band_block *block, const float *const *past,
+                                            float *gathered, float *const *future)
+{
+    product(block, past, gathered, future, true);
 }

@@ -24,6 +24,9 @@ static const double NYQUIST_FULL_EDGE = 1.3, NYQUIST_LAST_EDGE = 2, NYQUIST_LAGS
  */
 static const double LOOP_RATE = 2e-3, NARROW = 6, MOST_FASTER = 5;
 
+/* Nothing damps loops under the pulse, so from this mean speed-up on, their rounding must be made smaller. */
+static const double NOISY_SPEEDUP = 0.5;
+
 /* A gap of air counts as a triangle of three times its width. In a solid the MFIE damps such loops. */
 static double loop_speedup(const em_surface *surface, const em_damping *damping, em_global t, double step)
 {
@@ -43,6 +46,7 @@ static void choose_loop_damper(const em_surface *surface, double step, double fa
     double mean = 0;
     for (em_global t = 0; t < count; t++)
         mean += loop_speedup(surface, damping, t, step) / count;
+    damping->noisy_loops = mean > NOISY_SPEEDUP;
     const double speedup = fmax(1, mean);
     em_loop_damper_filter(step, LOOP_RATE * speedup * sqrt(fmin(factor, 100)),
                           &damping->filter[EM_LOOP_DAMPER]);

@@ -5,19 +5,6 @@
 enum { PARTS = EM_GROUP_ROWS / DOUBLES, AHEAD = 1024 };
 enum { MOST_POWER = VECTOR_REGISTERS == 32 ? 3 : 1, MOST_WAVES = 1 << MOST_POWER };
 
-KERNEL void widen(vfloat v, vdouble to[2])
-{
-#if defined(EM_FOR_avx512)
-    to[0] = _mm512_cvtps_pd(_mm512_castps512_ps256(v));
-    to[1] = _mm512_cvtps_pd(_mm512_extractf32x8_ps(v, 1));
-#elif defined(EM_FOR_avx2)
-    to[0] = _mm256_cvtps_pd(_mm256_castps256_ps128(v));
-    to[1] = _mm256_cvtps_pd(_mm256_extractf128_ps(v, 1));
-#else
-    to[0] = (vdouble){v[0], v[1]}, to[1] = (vdouble){v[2], v[3]};
-#endif
-}
-
 KERNEL const float *add_vector(unsigned marks, const float *value, const double *x, int waves,
                                vdouble (*sum)[PARTS])
 {

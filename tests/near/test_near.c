@@ -98,13 +98,19 @@ static void check(int divisions, double pull, em_octree_shape shape)
     field *expected;
     CHECK_OK(EM_ALLOC(&pool, expected, l.end - l.first));
     plain_sums(&l, expected);
-    for (int way = 2 * (int)em_cpu_isa() + 1; way >= 0; way--) {
-        const int waves = way % 2 ? WAVES : 2; /* each takes its own form of the bands */
-        setenv("ECHOMOT_SIMD", em_isa_name(way / 2), 1);
+    em_damping idle = {.noisy_loops = true};
+    CHECK_OK(EM_ALLOC(&pool, idle.coefficient, mesh->triangle_count));
+    CHECK_OK(EM_ALLOC(&pool, idle.facing_start, mesh->triangle_count + 1));
+    enum { BANDS, SWEEP, BANDS_IN_DOUBLE, FORMS };
+    for (int way = FORMS * ((int)em_cpu_isa() + 1) - 1; way >= 0; way--) {
+        const int waves = way % FORMS == SWEEP ? WAVES : 2;
+        em_near_options options = OPTIONS;
+        options.damping = way % FORMS == BANDS_IN_DOUBLE ? &idle : NULL;
+        setenv("ECHOMOT_SIMD", em_isa_name(way / FORMS), 1);
         em_timers timers = {0};
         em_z1_rows z1;
         em_near *near;
-        CHECK_OK(em_near_create(MPI_COMM_WORLD, l.partition, &OPTIONS, waves, &timers, &pool, &z1, &near));
+        CHECK_OK(em_near_create(MPI_COMM_WORLD, l.partition, &options, waves, &timers, &pool, &z1, &near));
         CHECK_BELOW(march(&l, near, &z1, waves, 0, expected), 2e-6);
         CHECK_BELOW(march(&l, near, &z1, waves, RESUMED_AT, expected), 2e-6);
         em_near_destroy(&near);

@@ -58,6 +58,19 @@ class ThinBodies(ScatteringTest):
             middle, end = (part.max() for part in np.array_split(self.norms(result), 4)[1::2])
             self.assertLess(end, min(2e-4, middle / 2), (method, keys))
 
+    def test_rounding_drives_only_weak_loops_on_a_tube(self):
+        """Ranks round differently. With sums in single precision, they differ by a tenth of the peak."""
+        for waves in 1, 8:
+            keys = settings(mesh_file=INPUTS / "tube.off", incident_phi=f"1:{waves}:1", time_steps=1500,
+                            solver_wave_block=waves)
+            currents = []
+            for ranks in 1, 2:
+                self.echomot("run", INPUTS / "wire.ini", *keys, "--set", "output.every=0", ranks=ranks)
+                with h5py.File(self.folder / "wire.h5") as file:
+                    currents.append(file["waves/0/coefficients"][()].astype(float))
+            apart, peak = (np.linalg.norm(c, axis=1).max() for c in (currents[0] - currents[1], currents[0]))
+            self.assertLess(apart, 0.05 * peak, waves)
+
     def test_a_rough_pulse_leaves_no_loop_current(self):
         result = self.run_input("plate", incident_max_frequency="", incident_length=0.3, incident_phi=50,
                                 incident_polarization="phi", mesh_max_edge=0.02, time_step=2e-11,
