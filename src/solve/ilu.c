@@ -9,6 +9,10 @@
  */
 static const double NEGLIGIBLE = 1e-3;
 
+/* Shifts of the diagonal are tried from this one up, each four times the last. */
+static const double LEAST_SHIFT = 1e-3;
+enum { MOST_SHIFTS = 7 };
+
 typedef struct {
     PetscInt rows;
     const PetscInt *start, *column;
@@ -16,12 +20,15 @@ typedef struct {
     PetscInt *diagonal; /* by row: the place of its diagonal entry */
 } factors;
 
-static void eliminate(const factors *f, PetscInt *place)
+/* With the diagonal raised by `shift` times itself. Returns whether every pivot kept its sign. */
+static bool eliminate(const factors *f, double shift, PetscInt *place)
 {
+    bool sound = true;
     for (PetscInt row = 0; row < f->rows; row++) {
         for (PetscInt e = f->start[row]; e < f->start[row + 1]; e++)
             place[f->column[e]] = e + 1;
         f->diagonal[row] = place[row] - 1;
+        const double diagonal = f->value[f->diagonal[row]] *= 1 + shift;
         for (PetscInt e = f->start[row]; e < f->diagonal[row]; e++) {
             const PetscInt pivot = f->column[e];
             f->value[e] /= f->value[f->diagonal[pivot]];
@@ -29,11 +36,36 @@ static void eliminate(const factors *f, PetscInt *place)
                 if (place[f->column[u]])
                     f->value[place[f->column[u]] - 1] -= f->value[e] * f->value[u];
         }
+        sound = sound && f->value[f->diagonal[row]] * diagonal >= 0;
         if (!(fabs(f->value[f->diagonal[row]]) > 1e-12))
             f->value[f->diagonal[row]] = 1;
         for (PetscInt e = f->start[row]; e < f->start[row + 1]; e++)
             place[f->column[e]] = 0;
     }
+    return sound;
+}
+
+/*
+ * Between close sheets Z1 is nearly singular, and the entries that ILU leaves out can turn a pivot negative,
+ * after which the solve stalls. Then the diagonal is raised until none does, as Manteuffel proposed.
+ */
+static int eliminate_soundly(const factors *f, em_pool *scratch)
+{
+    const size_t entries = (size_t)f->start[f->rows];
+    PetscInt *place;
+    float *original; /* Z1's entries are single-precision numbers */
+    TRY(EM_ALLOC(scratch, place, f->rows));
+    TRY(EM_ALLOC(scratch, original, entries));
+    for (size_t e = 0; e < entries; e++)
+        original[e] = (float)f->value[e];
+    bool sound = eliminate(f, 0, place);
+    for (int tries = 0; !sound && tries < MOST_SHIFTS; tries++) {
+        for (size_t e = 0; e < entries; e++)
+            f->value[e] = original[e];
+        sound = eliminate(f, ldexp(LEAST_SHIFT, 2 * tries), place);
+    }
+    em_pool_release(scratch, original);
+    return ECHOMOT_OK;
 }
 
 static bool is_kept(const factors *f, PetscInt row, PetscInt e)
@@ -90,10 +122,8 @@ static void append_inverse(double (*block)[EM_GROUP_ROWS], bool upper, em_local 
 
 static int factor(factors *f, em_pool *scratch, em_pool *pool, em_sparse *ilu)
 {
-    PetscInt *place;
     TRY(EM_ALLOC(scratch, f->diagonal, f->rows));
-    TRY(EM_ALLOC(scratch, place, f->rows));
-    eliminate(f, place);
+    TRY(eliminate_soundly(f, scratch));
     em_csr kept = {.columns = em_round_up((em_local)f->rows, EM_GROUP_ROWS)};
     const size_t room = (size_t)f->start[f->rows] + (EM_GROUP_ROWS + 1) * (size_t)kept.columns;
     TRY(EM_ALLOC(scratch, kept.start, 4 * (size_t)kept.columns + 2));

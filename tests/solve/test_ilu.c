@@ -60,6 +60,14 @@ static void check_zero_pivot_is_replaced(em_pool *pool)
     CHECK_BELOW(fabs(x[0] - 1) + fabs(x[1] - 2), ROUNDING);
 }
 
+/* The second pivot would be -0.1. Of the shifts that are tried, 1.6% is the first to make it positive. */
+static void check_negative_pivot_is_shifted_away(em_pool *pool)
+{
+    const double right[] = {1.016 + 2 * 2, 2 + 2 * 3.9 * 1.016};
+    const double *x = applied(EM_ISA_PORTABLE, &(dense){2, {{1, 2}, {2, 3.9}}}, 1, right, pool);
+    CHECK_BELOW(fabs(x[0] - 1) + fabs(x[1] - 2), 1e-3);
+}
+
 int main(void)
 {
     em_pool pool = {0};
@@ -73,6 +81,7 @@ int main(void)
     }
     check_negligible_entries_are_dropped(&pool);
     check_zero_pivot_is_replaced(&pool);
+    check_negative_pivot_is_shifted_away(&pool);
     em_pool_free(&pool);
     return 0;
 }
