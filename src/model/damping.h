@@ -46,6 +46,12 @@ typedef struct {
     em_facing *facing;                /* each is listed under both its triangles */
 } em_damping;
 
+/** `damping` may be NULL. */
+static inline bool em_has_noisy_loops(const em_damping *damping)
+{
+    return damping && damping->noisy_loops;
+}
+
 /** The inductance of the loop current round a vertex of triangles like this one. */
 static inline double em_loop_inductance(const em_triangle *shape)
 {

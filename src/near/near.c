@@ -146,7 +146,7 @@ em_footprint em_near_footprint(const em_near_size *size)
                       .sweep = (swept - banded) * size->values,
                       .setup = em_filler_bytes(size) + sizeof(em_z1_entry) * size->z1_entries +
                                em_z1_rows_bytes(size->z1_entries)};
-    if (size->damping && size->damping->noisy_loops)
+    if (em_has_noisy_loops(size->damping))
         f.sweep = 0;
     if (size->loads)
         f = em_footprint_sum(f, em_load_terms_footprint(size->loads, size->rows));
@@ -159,7 +159,7 @@ int em_near_create(MPI_Comm comm, const em_partition *partition, const em_near_o
     int rank;
     MPI_Comm_rank(comm, &rank);
     /* A sweep's storage parts the columns whose charges cancel, so it cannot serve noisy loops. */
-    const bool noisy = options->damping && options->damping->noisy_loops;
+    const bool noisy = em_has_noisy_loops(options->damping);
     const int lanes = waves >= EM_LEAST_SWEEP && !noisy ? EM_WAVE_LANES : 1;
     em_band_kernel *product = noisy ? EM_ISA_PICK(em_band_product_in_double, em_cpu_isa())
                                     : EM_ISA_PICK(em_band_product, em_cpu_isa());

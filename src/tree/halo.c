@@ -157,14 +157,19 @@ static inline void move_floats(float *restrict to, const float *restrict from, s
 /* The same for single floats, of which only one side is scattered. */
 static void move_singly(items to, items from, int plane, em_local first, em_local end, bool adding)
 {
-    const em_local *to_index = to.view ? to.route->index : NULL,
-                   *index = to_index ? to_index : from.route->index;
-    float *target = to_index ? to.view->plane[plane] : item_at(to, plane, 0, 1);
-    const float *source = to_index ? item_at(from, plane, 0, 1) : from.view->plane[plane];
-    for (em_local i = first; i < end && to_index; i++)
-        target[index[i]] = adding ? target[index[i]] + source[i] : source[i];
-    for (em_local i = first; i < end && !to_index; i++)
-        target[i] = adding ? target[i] + source[index[i]] : source[index[i]];
+    if (to.view && to.route->index) {
+        const em_local *index = to.route->index;
+        float *target = to.view->plane[plane];
+        const float *source = item_at(from, plane, 0, 1);
+        for (em_local i = first; i < end; i++)
+            target[index[i]] = adding ? target[index[i]] + source[i] : source[i];
+    } else {
+        const em_local *index = from.route->index;
+        float *target = item_at(to, plane, 0, 1);
+        const float *source = from.view->plane[plane];
+        for (em_local i = first; i < end; i++)
+            target[i] = adding ? target[i] + source[index[i]] : source[index[i]];
+    }
 }
 
 static void move(items to, items from, em_halo_view shape, bool adding)

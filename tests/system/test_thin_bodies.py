@@ -62,10 +62,10 @@ class ThinBodies(ScatteringTest):
         """Ranks round differently. With sums in single precision, they differ by a tenth of the peak."""
         for waves in 1, 8:
             keys = settings(mesh_file=INPUTS / "tube.off", incident_phi=f"1:{waves}:1", time_steps=1500,
-                            solver_wave_block=waves)
+                            solver_wave_block=waves, output_every=0)
             currents = []
             for ranks in 1, 2:
-                self.echomot("run", INPUTS / "wire.ini", *keys, "--set", "output.every=0", ranks=ranks)
+                self.echomot("run", INPUTS / "wire.ini", *keys, ranks=ranks)
                 with h5py.File(self.folder / "wire.h5") as file:
                     currents.append(file["waves/0/coefficients"][()].astype(float))
             apart, peak = (np.linalg.norm(c, axis=1).max() for c in (currents[0] - currents[1], currents[0]))

@@ -2,8 +2,8 @@
  * The local terms: the dampers of model/damping.h, which couple only the RWG functions of one triangle, or of
  * two that face each other. The fill puts their lag 0 into Z1, and this applies their other lags.
  */
-#ifndef EM_LOCAL_H
-#define EM_LOCAL_H
+#ifndef EM_DAMPERS_H
+#define EM_DAMPERS_H
 
 #include "near/local/matrix.h"
 #include "near/panel.h"

@@ -95,8 +95,7 @@ static void add_near(const job *j, const em_near_size *size, em_rank_cost *f)
     em_phase_cost *near = &f->step[EM_PHASE_NEAR_MARCH];
     near->multiply_adds = size->values - size->z1_entries;
     near->seconds = u->near_value * size->values + u->near_read * c->near_pairs * c->near.reads;
-    const bool banded_only = c->damping && c->damping->noisy_loops;
-    f->sweep_seconds = banded_only ? near->seconds : u->sweep_value * near->multiply_adds;
+    f->sweep_seconds = em_has_noisy_loops(c->damping) ? near->seconds : u->sweep_value * near->multiply_adds;
     near->message_bytes = FLOAT * (c->columns - c->rows);
 }
 

@@ -10,7 +10,7 @@ static const double BYTE_SECONDS = 3e-10, MESSAGE_SECONDS = 3e-6, ROUNDS = 16;
 static const double LEAST_GAIN = 0.05;
 
 /* A job of fewer bytes than this keeps the spectral form of the top. */
-static const double LEAN_FROM = 1e9;
+static const double SPECTRAL_BELOW = 1e9;
 
 double em_plan_core_seconds(const em_plan_costs *costs, int groups, int wave_block, int waves, int steps)
 {
@@ -87,9 +87,8 @@ static int choose_groups(const em_sharing_problem *problem, const em_plan_method
         em_sharing other = {.groups = last = groups};
         const int status = share_among(problem, method, rows, pool, &other);
         const bool has_room = status == ECHOMOT_OK && fits(problem, &other);
-        if (has_room && seconds_of(problem, &other) < (1 - LEAST_GAIN) * seconds_of(problem, sharing)) {
+        if (has_room && seconds_of(problem, &other) < (1 - LEAST_GAIN) * seconds_of(problem, sharing))
             swap(sharing, &other);
-        }
         em_partition_destroy(&other.partition);
         if (!has_room)
             return status;
@@ -109,8 +108,10 @@ int em_plan_sharing(const em_sharing_problem *problem, em_plan_method *method, c
 {
     method->far.lean_top = false;
     TRY(choose_groups(problem, method, rows, pool, sharing));
+    if (!em_plan_method_is_fast(method))
+        return ECHOMOT_OK;
     const em_rank_cost whole = em_cost_model_predict(&method->counts, &method->far, 1);
-    if (!em_plan_method_is_fast(method) || em_cost_model_peak_bytes(&whole, 1) < LEAN_FROM)
+    if (em_cost_model_peak_bytes(&whole, 1) < SPECTRAL_BELOW)
         return ECHOMOT_OK;
     em_sharing other = {0};
     method->far.lean_top = true;
