@@ -24,8 +24,11 @@ static const double NYQUIST_FULL_EDGE = 1.3, NYQUIST_LAST_EDGE = 2, NYQUIST_LAGS
  */
 static const double LOOP_RATE = 2e-3, NARROW = 6, MOST_FASTER = 5;
 
-/* Nothing damps loops under the pulse, so from this mean speed-up on, their rounding must be made smaller. */
-static const double NOISY_SPEEDUP = 0.5;
+/*
+ * Nothing damps loops under the pulse, so from this mean speed-up on, their rounding must be made smaller. It
+ * adds up for as long as the pulse lasts, so the limit falls in proportion beyond LONG_PULSE steps.
+ */
+static const double NOISY_SPEEDUP = 0.5, LONG_PULSE = 1000;
 
 /* A gap of air counts as a triangle of three times its width. In a solid the MFIE damps such loops. */
 static double loop_speedup(const em_surface *surface, const em_damping *damping, em_global t, double step)
@@ -40,15 +43,16 @@ static double loop_speedup(const em_surface *surface, const em_damping *damping,
     return fmin(MOST_FASTER, step / (NARROW * width));
 }
 
-static void choose_loop_damper(const em_surface *surface, double step, double factor, em_damping *damping)
+static void choose_loop_damper(const em_surface *surface, double step, em_damping_request request,
+                               em_damping *damping)
 {
     const em_global count = surface->mesh->triangle_count;
     double mean = 0;
     for (em_global t = 0; t < count; t++)
         mean += loop_speedup(surface, damping, t, step) / count;
-    damping->noisy_loops = mean > NOISY_SPEEDUP;
+    damping->noisy_loops = mean * fmax(1, request.pulse_steps / LONG_PULSE) > NOISY_SPEEDUP;
     const double speedup = fmax(1, mean);
-    em_loop_damper_filter(step, LOOP_RATE * speedup * sqrt(fmin(factor, 100)),
+    em_loop_damper_filter(step, LOOP_RATE * speedup * sqrt(fmin(request.factor, 100)),
                           &damping->filter[EM_LOOP_DAMPER]);
     for (em_global t = 0; t < count; t++) {
         const em_triangle shape = em_surface_triangle(surface, t);
@@ -158,6 +162,6 @@ int em_plan_damping(const em_octree *tree, const em_far_scheme *scheme, em_dampi
     if (tree->depth > 0)
         TRY(choose_far_dampers(tree, scheme, request, pool, *damping));
     TRY(em_find_facing(tree, pool, *damping));
-    choose_loop_damper(tree->surface, scheme->cfie.step, request.factor, *damping);
+    choose_loop_damper(tree->surface, scheme->cfie.step, request, *damping);
     return ECHOMOT_OK;
 }

@@ -11,6 +11,7 @@ typedef struct {
     double tolerance;  /* of the fast method */
     double wavenumber; /* at the top of the band */
     const em_mfie_weights *weights;
+    double pulse_steps; /* for which the loop damper stays off; infinite under a step */
 } em_damping_request;
 
 /** Tells an error model how much the dampers will act on this body. */

@@ -150,7 +150,8 @@ static bool mfie_suffices(const em_solver_options *options, const em_mfie_weight
 }
 
 int em_plan_method_choose(const em_solver_options *options, const em_surface *surface,
-                          const em_error_model *model, double step, double steps, em_plan_method *method)
+                          const em_error_model *model, double step, double steps, double pulse_steps,
+                          em_plan_method *method)
 {
     TRY(em_mfie_weights_init(&method->weights, surface, options->mfie_weight, model->band_top,
                              &method->pool));
@@ -162,7 +163,7 @@ int em_plan_method_choose(const em_solver_options *options, const em_surface *su
                                .smooths_sharply =
                                    method->damping > 0 && !mfie_suffices(options, &method->weights)};
     const em_damping_request request = {method->damping, options->tolerance, model->band_top,
-                                        &method->weights};
+                                        &method->weights, pulse_steps};
     em_plan_damping_error(surface, step, request, &problem.model);
     double of_wires;
     TRY(em_gap_sensitivity(surface, &problem.narrow_gaps));

@@ -22,11 +22,13 @@ typedef struct {
 } em_plan_method;
 
 /**
- * Chooses the cheapest method that meets the options, for a run of `steps` steps of length `step`, and warns
- * of options that may be unstable. `method` starts as {0} and points to `surface`. Free it even on failure.
+ * Chooses the cheapest method that meets the options, for a run of `steps` steps of length `step` under a
+ * pulse that lasts `pulse_steps`, and warns of options that may be unstable. `method` starts as {0} and
+ * points to `surface`. Free it even on failure.
  */
 int em_plan_method_choose(const em_solver_options *options, const em_surface *surface,
-                          const em_error_model *model, double step, double steps, em_plan_method *method);
+                          const em_error_model *model, double step, double steps, double pulse_steps,
+                          em_plan_method *method);
 void em_plan_method_free(em_plan_method *method);
 
 /** Collective. Gives rank 0's method to the other ranks, in place of what they hold. Free it even on failure.

@@ -41,9 +41,10 @@ static int choose_method(em_plan *plan, const em_mesh *body)
     em_error_model model =
         em_plan_error_model(&plan->surface, plan->units, plan->incident, outline->step, &spec->incident);
     model.sweep = spec->incident.sweep == EM_SWEEP_INTERPOLATED ? EM_SWEEP_SHARE * spec->solver.tolerance : 0;
+    const double pulse = em_incident_holds(plan->incident) ? INFINITY : em_incident_duration(plan->incident);
     /* The choice ignores the run's length and its waves, so that a run can be extended and a sweep split. */
     TRY(em_plan_method_choose(&spec->solver, &plan->surface, &model, outline->step / plan->units.second,
-                              ringing / outline->step, &plan->method));
+                              ringing / outline->step, pulse / outline->step, &plan->method));
     em_loads *loads;
     TRY(em_loads_create(spec, body, plan->units, outline->step,
                         walls > 0 ? 2 * M_PI * top * outline->step : 0, &plan->method.pool, &loads));

@@ -125,9 +125,10 @@ int main(int argc, char **argv)
     float share[320];
     for (int t = 0; t < 320; t++)
         share[t] = (float)(1 + noise(t, 0, 0)) / 2;
-    CHECK_OK(em_plan_damping(y.l.tree, &scheme,
-                             (em_damping_request){3, 1e-2, 4, &(em_mfie_weights){share, share, 0, share, 0}},
-                             &y.pool, &y.damping));
+    CHECK_OK(
+        em_plan_damping(y.l.tree, &scheme,
+                        (em_damping_request){3, 1e-2, 4, &(em_mfie_weights){share, share, 0, share, 0}, 100},
+                        &y.pool, &y.damping));
     CHECK(y.damping->facing_start[320] > 320 * EM_DAMPER_POINTS);
     em_loop_damper_filter(CFIE.step, 0.1, &y.damping->filter[EM_LOOP_DAMPER]); /* strong enough to be seen */
     for (em_damper damper = 0; damper < EM_DAMPERS; damper++) {

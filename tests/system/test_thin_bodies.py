@@ -14,6 +14,7 @@ from scattering import IMPEDANCE, LIGHT_SPEED, ScatteringTest, listed
 
 INPUTS = SOURCE / "inputs"
 WIRE_FREQUENCIES = [1e8, 1.5e8, 2e8]
+RING_RADIUS, RING_WIDTH = 0.5, 0.02
 NEC_DECK = """CE
 GW 1 41 0 0 -0.47 0 0 0.47 0.00092
 GE 0
@@ -93,29 +94,39 @@ class ThinBodies(ScatteringTest):
         self.assertLess(abs(np.diff(curve, 2)).max(), 0.3)
         self.assertIn("still ringing", self.echomot(*below[:-1], "6.5e8:7.5e8:4e6").stderr)
 
-    def test_a_ring_keeps_its_steady_current_while_the_field_lasts(self):
-        radius, width, sides = 0.5, 0.02, 60
-        angles = 2 * np.pi * np.arange(sides) / sides
+    def ring_current(self, turn):
+        """c t, and the mean current round a ring of strip, whose corners are turned by `turn` radians."""
+        sides = 60
+        angles = 2 * np.pi * np.arange(sides) / sides + turn
         lines = ["OFF", f"{2 * sides} {sides} 0"]
-        lines += [f"{radius * np.cos(a)} {radius * np.sin(a)} {z}" for a in angles for z in (0, width)]
+        lines += [f"{RING_RADIUS * np.cos(a)} {RING_RADIUS * np.sin(a)} {z}"
+                  for a in angles for z in (0, RING_WIDTH)]
         lines += [f"4 {2 * k} {(2 * k + 2) % (2 * sides)} {(2 * k + 3) % (2 * sides)} {2 * k + 1}"
                   for k in range(sides)]
         self.write("ring.off", "\n".join(lines) + "\n")
-        times = np.arange(0, 140, 0.5)
-        pulse = (np.tanh((times - 20) / 3) - np.tanh((times - 120) / 3)) / 2
-        self.write("pulse.csv", "".join(f"{t / LIGHT_SPEED},{w}\n" for t, w in zip(times, pulse)))
         result = self.solve("ring", "table = pulse.csv; direction = 1 0 0; polarization = 0 1 0",
                             mesh="ring.off", more="[time]; steps = 12000; [output]; every = 20")
         with h5py.File(self.folder / result) as file:
             centres = file["mesh/vertices"][()][file["mesh/triangles"][()]].mean(axis=1)
-            around = np.cross([0, 0, 1], centres) / radius
-            current = np.einsum("stx,tx->s", file["waves/0/J"][()], around) / len(centres) * width
-            time = file["time"][()] * LIGHT_SPEED
-        steady = current[(time > 40) & (time < 100)]
-        inductance = radius * (np.log(32 * radius / width) - 2)  # over mu; a strip is a wire of radius w / 4
-        np.testing.assert_allclose(-steady, np.pi * radius**2 / inductance / IMPEDANCE, rtol=0.08)
-        self.assertLess(np.ptp(steady), 2e-3 * abs(steady[0]))
-        self.assertLess(abs(current[-1]), 1e-3 * abs(steady[0]))
+            around = np.cross([0, 0, 1], centres) / RING_RADIUS
+            current = np.einsum("stx,tx->s", file["waves/0/J"][()], around) / len(centres) * RING_WIDTH
+            return file["time"][()] * LIGHT_SPEED, current
+
+    def test_a_ring_keeps_its_steady_current_while_the_field_lasts(self):
+        """Each turn of the mesh rounds differently. With sums in single precision, about half would fail."""
+        times = np.arange(0, 140, 0.5)
+        pulse = (np.tanh((times - 20) / 3) - np.tanh((times - 120) / 3)) / 2
+        self.write("pulse.csv", "".join(f"{t / LIGHT_SPEED},{w}\n" for t, w in zip(times, pulse)))
+        # Over mu. A strip is a wire of radius w / 4.
+        inductance = RING_RADIUS * (np.log(32 * RING_RADIUS / RING_WIDTH) - 2)
+        exact = np.pi * RING_RADIUS**2 / inductance / IMPEDANCE
+        for turn in 0, 0.02, 0.04, 0.06:
+            with self.subTest(turn=turn):
+                time, current = self.ring_current(turn)
+                steady = current[(time > 40) & (time < 100)]
+                np.testing.assert_allclose(-steady, exact, rtol=0.08)
+                self.assertLess(np.ptp(steady), 2e-3 * abs(steady[0]))
+                self.assertLess(abs(current[time > 400]).max(), 1e-3 * abs(steady[0]))
 
     def test_the_loop_damper_leaves_a_cavitys_q_alone(self):
         """A closed box of sheets, with one triangle missing, rings around a dipole."""
